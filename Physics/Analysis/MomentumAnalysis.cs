@@ -1,0 +1,50 @@
+using Aia.Physics.Optics;
+
+namespace Aia.Physics.Analysis;
+
+/// <summary>The analysis at one momentum. Unless the motion is stable, it holds only the status and the message.</summary>
+internal sealed record MomentumAnalysis
+{
+    internal MomentumAnalysis()
+    {
+    }
+
+    /// <summary>The relative momentum deviation.</summary>
+    public double Delta { get; internal init; }
+
+    /// <summary>Whether the ring holds a beam at this momentum.</summary>
+    public MotionStatus Status { get; internal init; }
+
+    /// <summary>In words, why there is no result or why it is doubtful; null when all is well.</summary>
+    public string? Message { get; internal init; }
+
+    /// <summary>The closed orbit, tunes and β.</summary>
+    public LinearOptics? Optics { get; internal init; }
+
+    /// <summary>The best estimate of the aperture. Null also where the motion is linear and has no boundary.</summary>
+    public MidPlaneAperture? Aperture { get; internal init; }
+
+    /// <summary>The paper's aperture: where the outermost closed torus crosses the x axis.</summary>
+    public MidPlaneAperture? OutermostTorusAperture { get; internal init; }
+
+    /// <summary>The tune on each torus: at the amplitudes asked for, or else at rising amplitudes from one side to the other.</summary>
+    public ImmutableArray<DetuningPoint> Detuning { get; internal init; } = [];
+
+    /// <summary>A resonance so near that the result is doubtful. <see cref="Message"/> names it.</summary>
+    internal Resonance? Resonance { get; init; }
+
+    /// <summary>The points of the outermost closed torus, with the closed orbit included.</summary>
+    internal ImmutableArray<PhasePoint> OutermostTorus { get; init; } = [];
+
+    /// <summary>The order of the invariant behind <see cref="OutermostTorus"/> and <see cref="Coefficients"/>.</summary>
+    internal int Order { get; init; }
+
+    /// <summary>
+    /// c(m,n) of K = Σ c xᵐ pxⁿ, with x (m) and px from the closed orbit, and K in m (2J at small amplitude).
+    /// Ordered by degree from 2, then by rising n: x², x·px, px², x³…
+    /// </summary>
+    internal ImmutableArray<double> Coefficients { get; init; } = [];
+}
+
+/// <summary>Positive distances from the closed orbit to the edge of stable motion, towards +x and −x.</summary>
+internal readonly record struct MidPlaneAperture(double PlusM, double MinusM);

@@ -1,0 +1,82 @@
+using Aia.Physics.Analysis;
+using Aia.Physics.Optics;
+
+namespace Aia.Physics.Confirmation;
+
+/// <summary>What multi-turn tracking says about an analysed ring.</summary>
+internal sealed record TrackingConfirmation
+{
+    internal TrackingConfirmation()
+    {
+    }
+
+    /// <summary>How many turns a particle had to survive.</summary>
+    public int Turns { get; internal init; }
+
+    /// <summary>The result at δ = 0, or null where the ring is not stable.</summary>
+    public TrackedMomentum? OnMomentum { get; internal init; }
+
+    /// <summary>One for each of <see cref="RingAnalysis.Momenta"/>; null where the motion is not stable.</summary>
+    public ImmutableArray<TrackedMomentum?> Momenta { get; internal init; }
+
+    internal FrequencyMap? FrequencyMap { get; init; }
+
+    internal MomentumAperture? MomentumAperture { get; init; }
+}
+
+/// <summary>Tracking at one momentum, launched along x from the closed orbit.</summary>
+internal sealed record TrackedMomentum
+{
+    internal TrackedMomentum()
+    {
+    }
+
+    /// <summary>The last launch point before the first that is lost, on each side.</summary>
+    public MidPlaneAperture Aperture { get; internal init; }
+
+    /// <summary>The spacing of the launch points.</summary>
+    public double StepM { get; internal init; }
+
+    /// <summary>What ended the aperture towards +x.</summary>
+    public ApertureLimit PlusLimit { get; internal init; }
+
+    /// <summary>What ended the aperture towards −x.</summary>
+    public ApertureLimit MinusLimit { get; internal init; }
+
+    /// <summary>The tune at each point of <see cref="MomentumAnalysis.Detuning"/>; null where the particle was lost.</summary>
+    public ImmutableArray<double?> Tunes { get; internal init; }
+
+    /// <summary>(estimate − tracked) / tracked on the side where it is largest in size; null unless the dynamics set a limit.</summary>
+    public double? Disagreement { get; internal init; }
+
+    internal ImmutableArray<PoincareSection> PoincareSections { get; init; } = [];
+}
+
+/// <summary>What ended a tracked aperture.</summary>
+internal enum ApertureLimit
+{
+    /// <summary>The motion became unbounded.</summary>
+    Dynamic,
+
+    /// <summary>The particle met an aperture of the lattice.</summary>
+    Physical,
+
+    /// <summary>Nothing was lost in the range searched.</summary>
+    None,
+}
+
+/// <summary>One particle, turn by turn, with the closed orbit included.</summary>
+internal sealed record PoincareSection(double AmplitudeM, bool Survived, ImmutableArray<PhasePoint> Points);
+
+/// <summary>Tracking along rays of the x–y plane, at δ = 0.</summary>
+/// <param name="Aperture">On each ray, the last point before the first that is lost.</param>
+/// <param name="Limits">What ended each ray.</param>
+/// <param name="StepM">The spacing of the points on the rays along x and along y.</param>
+/// <param name="Points">The particles that survived.</param>
+internal sealed record FrequencyMap(TransverseAperture Aperture, ImmutableArray<ApertureLimit> Limits, PlanePair StepM, ImmutableArray<FrequencyPoint> Points);
+
+/// <summary>Tunes have their integer part. Diffusion is log10 of the tune change between the two halves of the run.</summary>
+internal readonly record struct FrequencyPoint(double XM, double YM, PlanePair Tune, double Diffusion);
+
+/// <summary>The largest sudden change of δ, on each side and as a positive number, that a particle on the closed orbit survives.</summary>
+internal sealed record MomentumAperture(double Plus, double Minus, double Step, ApertureLimit PlusLimit, ApertureLimit MinusLimit);

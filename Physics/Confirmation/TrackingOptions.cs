@@ -1,0 +1,25 @@
+namespace Aia.Physics.Confirmation;
+
+/// <summary>What to confirm by tracking. The mid-plane aperture and the tunes are always tracked.</summary>
+internal sealed record TrackingOptions
+{
+    /// <summary>How many turns a particle must survive.</summary>
+    public int Turns { get; init; } = 1024;
+
+    /// <summary>The spacing of launch points along x. Null takes a round number near a fiftieth of the estimated aperture.</summary>
+    public double? StepM { get; init; }
+
+    /// <summary>Count a particle as lost where it meets an aperture of the lattice.</summary>
+    public bool PhysicalApertures { get; init; }
+
+    /// <summary>Also track the x–y aperture and its frequency map, with about 1,000 particles.</summary>
+    internal bool FrequencyMap { get; init; }
+
+    internal bool MomentumAperture { get; init; }
+
+    /// <summary>Keep up to 512 turns of a dozen particles for each momentum, for plots.</summary>
+    internal bool PoincareSections { get; init; }
+
+    /// <summary>The most threads to use; null is all cores. The result does not depend on it.</summary>
+    internal int? Threads { get; init; }
+}

@@ -1,0 +1,3 @@
+using Aia.Service.Commands;
+
+return await CommandLine.RunAsync(args, Console.Out, Console.Error, CancellationToken.None);
