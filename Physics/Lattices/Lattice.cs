@@ -21,4 +21,10 @@ internal sealed record Lattice(string Name, ImmutableArray<Element> Elements)
 
     /// <summary>A copy with each element replaced by what <paramref name="change"/> makes of it.</summary>
     public Lattice Map(Func<Element, Element> change) => this with { Elements = ImmutableArray.CreateRange(Elements, change) };
+
+    internal double[] ExitPositionsM()
+    {
+        var sM = 0.0;
+        return [.. Elements.Select(element => sM += element.LengthM)];
+    }
 }

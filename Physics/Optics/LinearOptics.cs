@@ -11,5 +11,5 @@ internal sealed record LinearOptics(PhasePoint ClosedOrbit, PlanePair Tune, Plan
     public PlanePair FractionalTune => new(Tune.X - Math.Floor(Tune.X), Tune.Y - Math.Floor(Tune.Y));
 }
 
-/// <summary>The optics at one element's exit. Phases count from the ring's start.</summary>
+/// <summary>The optics at one element's exit. Phases count from the observation point.</summary>
 internal readonly record struct ElementOptics(double SM, PhasePoint Orbit, PlanePair BetaM, PlanePair Alpha, PlanePair PhaseRad);

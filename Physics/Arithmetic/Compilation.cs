@@ -1,0 +1,11 @@
+using System.Runtime.CompilerServices;
+
+namespace Aia.Physics.Arithmetic;
+
+internal static class Compilation
+{
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    /// <summary>A hot loop: fully optimised from its first call, and for this processor's widest vectors.</summary>
+    public const MethodImplOptions Kernel = MethodImplOptions.AggressiveOptimization;
+}
