@@ -1,3 +1,5 @@
+using Aia.Physics.Files;
+
 namespace Aia.Physics.Analysis;
 
 /// <summary>What to compute from the invariant.</summary>
@@ -20,4 +22,21 @@ internal sealed record AnalysisOptions
 
     /// <summary>Keep each torus's points and rotation numbers, for plots.</summary>
     internal bool KeepContours { get; init; }
+
+    internal void Validate()
+    {
+        Require(Order is null or >= 3 and <= MaxOrder, $"The order of the invariant must be from 3 to {MaxOrder}, not {Order}.");
+        Require(Momenta.Length <= 201, $"At most 201 momenta can be analysed, not {Momenta.Length}.");
+        Require(Momenta.All(delta => Math.Abs(delta) <= 0.5), "Each momentum deviation must be from -0.5 to 0.5: it is a fraction, so 1.5 % is 0.015.");
+        Require(AmplitudesM.Length <= 1000, $"At most 1000 amplitudes can be analysed, not {AmplitudesM.Length}.");
+        Require(AmplitudesM.All(amplitude => Math.Abs(amplitude) < 1), "Each amplitude must be less than 1 m in size.");
+    }
+
+    internal static void Require(bool condition, string message)
+    {
+        if (!condition)
+        {
+            throw new InputException(message);
+        }
+    }
 }

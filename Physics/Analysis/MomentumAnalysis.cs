@@ -44,6 +44,9 @@ internal sealed record MomentumAnalysis
     /// Ordered by degree from 2, then by rising n: x², x·px, px², x³…
     /// </summary>
     internal ImmutableArray<double> Coefficients { get; init; } = [];
+
+    /// <summary>Kept so that the later stages need not fold the ring again.</summary>
+    internal RingOptics RingOptics { get; init; } = null!;
 }
 
 /// <summary>Positive distances from the closed orbit to the edge of stable motion, towards +x and −x.</summary>

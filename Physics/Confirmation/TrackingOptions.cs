@@ -1,3 +1,5 @@
+using Aia.Physics.Analysis;
+
 namespace Aia.Physics.Confirmation;
 
 /// <summary>What to confirm by tracking. The mid-plane aperture and the tunes are always tracked.</summary>
@@ -22,4 +24,10 @@ internal sealed record TrackingOptions
 
     /// <summary>The most threads to use; null is all cores. The result does not depend on it.</summary>
     internal int? Threads { get; init; }
+
+    internal void Validate()
+    {
+        AnalysisOptions.Require(Turns is >= 1 and <= 1_000_000, $"The number of turns must be from 1 to 1000000, not {Turns}.");
+        AnalysisOptions.Require(StepM is null or >= 1e-6 and <= 0.1, "The tracking step must be from 0.001 to 100 mm.");
+    }
 }

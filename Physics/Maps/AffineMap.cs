@@ -60,6 +60,15 @@ internal readonly record struct AffineMap(
     [MethodImpl(Inline)]
     public Vector256<double> Apply(Vector256<double> z) => Times(z) + Offset;
 
+    [MethodImpl(Kernel)]
+    public void ApplyToAll(Span<Vector256<double>> points)
+    {
+        foreach (ref var point in points)
+        {
+            point = Apply(point);
+        }
+    }
+
     [MethodImpl(Inline)]
     private Vector256<double> Times(Vector256<double> z) => (OfX * z[0]) + (OfPx * z[1]) + ((OfY * z[2]) + (OfPy * z[3]));
 

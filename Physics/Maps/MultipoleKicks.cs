@@ -9,24 +9,24 @@ namespace Aia.Physics.Maps;
 // The second term is the force gradient that makes two kicks a slice fourth order; a thin kick has λ = 0.
 
 /// <summary>The terms of second order and up.</summary>
-internal readonly struct MultipoleKick(Complex[] field, double gradientLengthM) : IMap
+internal readonly struct MultipoleKick(Complex[] terms, double gradientLengthM) : IMap
 {
-    private readonly Complex[] _derivative = Differentiate(field);
+    private readonly Complex[] _derivative = Differentiate(terms);
 
-    public bool KeepsMidPlane => Array.TrueForAll(field, c => c.Imaginary == 0);
+    public bool KeepsMidPlane => Array.TrueForAll(terms, c => c.Imaginary == 0);
 
     [MethodImpl(Inline)]
     public void Apply<T, TPlanes>(ref Particle<T> p)
         where T : struct, IArithmetic<T>
         where TPlanes : struct, IPlanes
     {
-        var (re, im) = Horner(field, p.X, p.Y);
+        var (re, im) = Horner(terms, p.X, p.Y);
         var (slopeRe, slopeIm) = Horner(_derivative, p.X, p.Y);
         p.Px = T.MulAdd(gradientLengthM, T.MulAdd(re, slopeRe, im * slopeIm), p.Px - re);
         p.Py = T.MulAdd(gradientLengthM, (im * slopeRe) - (re * slopeIm), p.Py + im);
     }
 
-    private static Complex[] Differentiate(Complex[] field) => [.. field.Skip(1).Select((c, n) => (n + 1) * c)];
+    private static Complex[] Differentiate(Complex[] terms) => [.. terms.Skip(1).Select((c, n) => (n + 1) * c)];
 
     [MethodImpl(Inline)]
     private static (T Re, T Im) Horner<T>(Complex[] c, T x, T y)

@@ -1,0 +1,75 @@
+using Aia.Physics.Confirmation;
+using Aia.Physics.Files;
+using Aia.Physics.Lattices;
+using Aia.Physics.Optics;
+
+namespace Aia.Physics.Analysis;
+
+/// <summary>The way into the physics. Every method is pure and thread-safe: its result depends on its arguments alone.</summary>
+internal static class Analyzer
+{
+    /// <summary>Closed orbits, tunes, invariants, tori and apertures, with no multi-turn tracking.</summary>
+    /// <exception cref="InputException">An option is out of range, or names no element.</exception>
+    public static RingAnalysis Analyze(Lattice lattice, AnalysisOptions options)
+    {
+        options.Validate();
+        var optics = RingOptics.Solve(lattice, 0, ObservationIndex(lattice, options.ObservationPoint));
+        var firstOrder = optics.Modes is null ? null : Optics.Dispersion.FirstOrder(optics);
+        var onMomentum = MomentumAnalyzer.Analyze(optics, options);
+        return new()
+        {
+            Lattice = lattice,
+            Options = options,
+            OnMomentum = onMomentum,
+            Momenta = [.. options.Momenta.Select(delta => delta == 0 ? onMomentum : MomentumAnalyzer.Analyze(optics.At(delta, Guess(delta)), options))],
+            Chromaticity = firstOrder?.Chromaticity,
+            Orbit = AtMonitors(optics),
+        };
+
+        PhasePoint? Guess(double delta) => firstOrder is { D1: var d1 } ? PhasePoint.From(optics.ClosedOrbitPoint!.Value.Vector + (delta * d1.Vector)) : null;
+    }
+
+    /// <summary>Checks an analysis by tracking many turns.</summary>
+    /// <exception cref="InputException">An option is out of range.</exception>
+    public static TrackingConfirmation Confirm(RingAnalysis analysis, TrackingOptions options, CancellationToken cancellation = default)
+    {
+        options.Validate();
+        var run = new TrackingRun(options, cancellation);
+        var onMomentum = MidPlaneTracking.Track(analysis.OnMomentum, run);
+        return new()
+        {
+            Turns = options.Turns,
+            OnMomentum = onMomentum,
+            Momenta = [.. analysis.Momenta.Select(momentum => momentum.Delta == 0 ? onMomentum : MidPlaneTracking.Track(momentum, run))],
+            FrequencyMap = options.FrequencyMap && onMomentum is not null ? FrequencyMapping.Track(analysis.OnMomentum.RingOptics, onMomentum, run) : null,
+            MomentumAperture = options.MomentumAperture && onMomentum is not null ? MomentumScan.Track(analysis.OnMomentum.RingOptics, run) : null,
+        };
+    }
+
+    /// <summary>Null where the ring is not stable.</summary>
+    internal static TransverseEstimate? EstimateTransverse(RingAnalysis analysis) =>
+        analysis.OnMomentum.Status == MotionStatus.Stable ? TransverseEstimator.Estimate(analysis.OnMomentum, analysis.Options) : null;
+
+    /// <summary>Null where there is no closed orbit.</summary>
+    internal static DispersionTable? Dispersion(RingAnalysis analysis) =>
+        Optics.Dispersion.Table(analysis.OnMomentum.RingOptics, [.. analysis.Momenta.Select(momentum => momentum.RingOptics)]);
+
+    private static int ObservationIndex(Lattice lattice, string? name)
+    {
+        if (lattice.Elements.IsDefaultOrEmpty)
+        {
+            throw new InputException($"The lattice {lattice.Name} has no elements.");
+        }
+
+        var index = name is null ? 0 : lattice.Elements.Select(element => element.Name).ToList().FindIndex(other => other.Equals(name, StringComparison.OrdinalIgnoreCase));
+        return index >= 0 ? index : throw new InputException($"The observation point '{name}' is not an element of {lattice.Name}.");
+    }
+
+    private static ImmutableArray<MonitorOrbit> AtMonitors(RingOptics optics)
+    {
+        var (elements, positionsM, orbit) = (optics.Lattice.Elements, optics.Lattice.ExitPositionsM(), optics.Orbit());
+        return [.. Enumerable.Range(0, orbit.Length)
+            .Where(i => elements[i].Kind == ElementKind.Monitor)
+            .Select(i => new MonitorOrbit(i, elements[i].Name, positionsM[i], orbit[i].XM, orbit[i].YM))];
+    }
+}

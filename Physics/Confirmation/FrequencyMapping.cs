@@ -1,0 +1,47 @@
+using System.Runtime.Intrinsics;
+using Aia.Physics.Optics;
+using Aia.Physics.Tracking;
+
+namespace Aia.Physics.Confirmation;
+
+/// <summary>Tracks a fan of rays over the half-plane y ≥ 0, for its aperture and the tunes inside.</summary>
+internal static class FrequencyMapping
+{
+    private const int Rays = 25, StepsOnRay = 40;
+
+    /// <summary>Keeps the rays along the axes a little off them, so that every particle has both tunes.</summary>
+    private const double LeastShare = 0.03;
+
+    /// <summary>The rounding error of a tune.</summary>
+    private const double LeastDrift = 1e-16;
+
+    public static FrequencyMap Track(RingOptics optics, TrackedMomentum midPlane, TrackingRun run)
+    {
+        var (modes, linear) = (optics.Modes!, optics.Linear!);
+        var stepXM = 1.1 * Math.Max(midPlane.StepM, Math.Max(midPlane.Aperture.PlusM, midPlane.Aperture.MinusM)) / StepsOnRay;
+        var stepM = new PlanePair(stepXM, stepXM * modes.ToPhysical[2, 2] / modes.ToPhysical[0, 0]);
+        Vector256<double>[] steps = [.. Enumerable.Range(0, Rays)
+            .Select(ray => double.SinCosPi((double)ray / (Rays - 1)))
+            .Select(ray => Vector256.Create(stepM.X * (ray.CosPi == 0 ? LeastShare : ray.CosPi), 0, stepM.Y * Math.Max(ray.SinPi, LeastShare), 0))];
+        var points = new List<FrequencyPoint>();
+        var reaches = run.Scan(optics, steps, StepsOnRay, TrackWithTunes);
+        return new(
+            new([.. steps.Zip(reaches, (step, reach) => (reach.Steps * step[0], reach.Steps * step[2]))]),
+            [.. reaches.Select(reach => reach.Limit)],
+            stepM,
+            [.. points]);
+
+        bool[] TrackWithTunes(Bunch bunch, Vector256<double>[] launches)
+        {
+            var offsets = Array.ConvertAll(launches, launch => launch - linear.ClosedOrbit.Vector);
+            var observer = new TuneObserver(modes, launches.Length, run.Options.Turns, vertical: true);
+            var survived = bunch.Track(launches, run.Options.Turns, observer);
+            points.AddRange(Enumerable.Range(0, launches.Length).Where(i => survived[i]).Select(i => new FrequencyPoint(
+                offsets[i][0],
+                offsets[i][2],
+                new(Math.Floor(linear.Tune.X) + observer.Tune(i).X, Math.Floor(linear.Tune.Y) + observer.Tune(i).Y),
+                Math.Log10(Math.Max(observer.Drift(i), LeastDrift)))));
+            return survived;
+        }
+    }
+}
