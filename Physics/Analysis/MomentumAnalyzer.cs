@@ -8,7 +8,8 @@ namespace Aia.Physics.Analysis;
 /// <summary>From the optics at one momentum to its tori, detuning and aperture.</summary>
 internal static class MomentumAnalyzer
 {
-    public const int DefaultOrder = 5;
+    /// <summary>It measured best for the aperture, and a higher one gains almost no valid tunes.</summary>
+    public const int DefaultOrder = 6;
 
     public static MomentumAnalysis Analyze(RingOptics optics, AnalysisOptions options)
     {
@@ -19,7 +20,9 @@ internal static class MomentumAnalyzer
         }
 
         var ring = new NormalisedRing(optics.Ring, modes);
-        var invariant = ring.HorizontalInvariant(options.Order ?? DefaultOrder);
+        var order = options.Order ?? DefaultOrder;
+        var map = ring.HorizontalMap(Math.Max(order, ApertureEstimator.CoarseOrder) - 1);
+        var invariant = Invariant.Solve(map, order)[0];
         var scan = new TorusScan(ring, ring.Tori(invariant));
         var outermost = scan.Family.Bounded ? scan.Family.At(scan.Family.OutermostLevel) : null;
         var resonance = outermost is null ? null : ResonanceCheck.Find(invariant, result.Optics!.Tune, Math.Sqrt(scan.Family.OutermostLevel), midPlaneOnly: true);
@@ -28,11 +31,11 @@ internal static class MomentumAnalyzer
             Message = resonance is not null ? $"near the resonance {resonance}, where the invariant is doubtful"
                 : outermost is null ? "the invariant has no boundary: the motion is linear to its order" : null,
             Resonance = resonance,
-            Aperture = outermost is null ? null : ApertureEstimator.Estimate(scan),
+            Aperture = outermost is null ? null : ApertureEstimator.Estimate(ring, map, scan.Tori),
             OutermostTorusAperture = outermost is null ? null : scan.ApertureOf(outermost),
             OutermostTorus = outermost is null ? [] : [.. outermost.Points.Select(ring.ToPhysical)],
             Detuning = options.AmplitudesM.IsEmpty ? scan.Detuning(options.KeepContours) : [.. options.AmplitudesM.Select(amplitude => scan.Through(amplitude, options.KeepContours))],
-            Order = invariant.Polynomial.Order,
+            Order = order,
             Coefficients = PhysicalCoefficients(invariant.Polynomial, modes),
         };
     }

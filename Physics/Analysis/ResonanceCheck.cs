@@ -14,9 +14,13 @@ internal static class ResonanceCheck
     {
         var (term, share) = invariant.NearResonances
             .Where(near => !midPlaneOnly || near.Y == 0)
-            .Select(near => (Term: near, Share: near.Drive * Math.Pow(radius, near.Degree - 2) / Math.Max(near.Divisor, Invariant.ZeroDivisor)))
+            .Select(near => (Term: near, Share: Share(near)))
             .DefaultIfEmpty()
             .MaxBy(candidate => candidate.Share);
         return share > SignificantShare ? Resonance.Of(tune, term.X, term.Y) : null;
+
+        // A term that was left out has no known size, so it always counts.
+        double Share(NearResonantTerm near) =>
+            near.Divisor < Invariant.ZeroDivisor ? 1 + (1.0 / near.Degree) : near.Drive * Math.Pow(radius, near.Degree - 2) / near.Divisor;
     }
 }

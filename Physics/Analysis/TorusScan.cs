@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Aia.Physics.Invariants;
 
 namespace Aia.Physics.Analysis;
@@ -5,10 +6,10 @@ namespace Aia.Physics.Analysis;
 /// <summary>Tori from the closed orbit out to the last closed one, and the detuning read from them.</summary>
 internal sealed class TorusScan
 {
-    public const int TorusCount = 32;
+    private const int TorusCount = 32;
 
-    /// <summary>Tori with a smaller residual measured within 1e-3 of tracking.</summary>
-    private const double ValidResidual = 0.01;
+    /// <summary>A valid tune is promised to 1e-3. The error estimate is of first order, so it needs a margin.</summary>
+    private const double ValidResidual = 0.01, ValidTuneError = 2e-4;
 
     /// <summary>How far out to look where the invariant has no boundary.</summary>
     private const double UnboundedReachM = 0.02;
@@ -21,10 +22,8 @@ internal sealed class TorusScan
     public TorusScan(NormalisedRing ring, TorusFamily family)
     {
         (_ring, Family) = (ring, family);
-        var reach = family.Bounded ? Math.Sqrt(family.OutermostLevel) : UnboundedReachM / ring.Scale.X;
-
-        // The outermost torus itself has a fixed point on it, and no rotation number.
-        Tori = [.. Enumerable.Range(1, TorusCount).Select(i => family.At(Math.Pow(reach * i / (TorusCount + 0.25), 2)))];
+        var level = family.Bounded ? family.OutermostLevel : Math.Pow(UnboundedReachM / ring.Scale.X, 2);
+        Tori = [.. family.Outwards(TorusCount, level)];
         var tune = ring.Modes.FractionalTune.X;
         for (var i = 0; i < TorusCount; i++)
         {
@@ -41,7 +40,7 @@ internal sealed class TorusScan
     /// <summary>Each torus crosses the x axis on both sides.</summary>
     public ImmutableArray<DetuningPoint> Detuning(bool keepContours)
     {
-        var points = Tori.Select((torus, i) => Describe(torus, ApertureOf(torus).PlusM, _tunes[i], keepContours)).ToArray();
+        var points = Tori.Select((torus, i) => Describe(torus, ApertureOf(torus).PlusM, i, keepContours)).ToArray();
         return [.. points.Select((point, i) => point with { AmplitudeM = -ApertureOf(Tori[i]).MinusM }).Reverse(), .. points];
     }
 
@@ -56,28 +55,35 @@ internal sealed class TorusScan
 
         var torus = Family.At(level);
         var inner = Tori.Count(other => other.PlusRadius < torus.PlusRadius);
-        return Describe(torus, amplitudeM, _tunes[Math.Min(inner, TorusCount - 1)], keepContour);
+        return Describe(torus, amplitudeM, Math.Min(inner, TorusCount - 1), keepContour);
     }
 
-    private DetuningPoint Describe(Torus torus, double amplitudeM, double nearTune, bool keepContour)
+    /// <summary>|K·dν/dK| at a torus, from its neighbours. K grows as the square of their number.</summary>
+    private double Shear(int i)
+    {
+        var (inner, outer) = (Math.Max(i - 1, 0), Math.Min(i + 1, TorusCount - 1));
+        return Math.Abs(_tunes[outer] - _tunes[inner]) / (outer - inner) * (i + 1) / 2;
+    }
+
+    private DetuningPoint Describe(Torus torus, double amplitudeM, int neighbour, bool keepContour)
     {
         if (torus.Motion is not { } motion)
         {
             return new() { AmplitudeM = amplitudeM };
         }
 
-        var whole = Math.Round(nearTune - motion.Tune);
+        var whole = Math.Round(_tunes[neighbour] - motion.Tune);
         return new()
         {
             AmplitudeM = amplitudeM,
             Tune = motion.Tune + whole,
             Spread = motion.Spread,
             Residual = motion.Residual,
-            Valid = motion.Residual < ValidResidual,
+            Valid = motion.Residual < ValidResidual && motion.TuneError(Shear(neighbour)) < ValidTuneError,
             Contour = keepContour ? [.. torus.Points.Select(Sample)] : [],
         };
 
-        TorusSample Sample(System.Runtime.Intrinsics.Vector256<double> point, int ray) =>
+        TorusSample Sample(Vector256<double> point, int ray) =>
             new(Math.Atan2(point[1], point[0]), _ring.ToPhysical(point), _ring.ToPhysical(torus.Images[ray]), motion.RotationNumbers[ray] + whole);
     }
 }

@@ -16,7 +16,8 @@ internal static class TransverseEstimator
 
     private const int Levels = 20, Phases = 128;
 
-    public static double MaxFluctuation = 0.08;
+    /// <summary>Fitted to the tracked area on four rings.</summary>
+    private const double MaxFluctuation = 0.07;
 
     public static TransverseEstimate Estimate(MomentumAnalysis momentum, AnalysisOptions options)
     {

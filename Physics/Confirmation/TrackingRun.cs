@@ -55,5 +55,6 @@ internal sealed record TrackingRun(TrackingOptions Options, CancellationToken Ca
 
     /// <summary>An unbounded particle meets the wall too, so the wall is the limit only if the particle survives without it.</summary>
     public ApertureLimit LimitOf(FoldedRing withoutApertures, Vector256<double> lostLaunch) =>
-        Options.PhysicalApertures && BunchOf(withoutApertures).Track([lostLaunch], Options.Turns)[0] ? ApertureLimit.Physical : ApertureLimit.Dynamic;
+        Options.PhysicalApertures && BunchOf(withoutApertures).Track([lostLaunch], Options.Turns)[0] ? ApertureLimit.Physical
+        : withoutApertures.NonlinearSteps > 0 ? ApertureLimit.Dynamic : ApertureLimit.None;
 }

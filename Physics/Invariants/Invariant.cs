@@ -17,12 +17,16 @@ internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearReson
     public const double ZeroDivisor = 1e-8;
 
     /// <summary>
-    /// Solves (I − M_ddᵀ)·c_d = Σ M_jdᵀ·c_j degree by degree, to one order above the map's, for the first modes.
-    /// Products of lower invariants may be added freely; the least norm sets them to zero.
+    /// Solves (I − M_ddᵀ)·c_d = Σ M_jdᵀ·c_j degree by degree. Products of lower invariants may be added freely;
+    /// the least norm sets them to zero.
     /// </summary>
-    public static Invariant[] Solve(OneTurnMap map, int modes, double softening = 0)
+    /// <param name="map">Of at least one order less.</param>
+    /// <param name="order">The highest degree.</param>
+    /// <param name="modes">1 for the horizontal invariant, 2 for both.</param>
+    /// <param name="softening">Damps the terms above third degree whose divisor is below this, at the price of exactness.</param>
+    public static Invariant[] Solve(OneTurnMap map, int order, int modes = 1, double softening = 0)
     {
-        var space = SeriesSpace.Of(map.Coordinates.Length, map.Order + 1);
+        var space = SeriesSpace.Of(map.Coordinates.Length, order);
         var monomials = space.Monomials;
         using var matrix = new SquareMatrix(map, space);
         var solutions = Enumerable.Range(0, modes)
@@ -42,11 +46,8 @@ internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearReson
             }
         }
 
-        return [.. solutions.Select(solution => new Invariant(new(monomials, solution.Coefficients, space.Order), [.. solution.Near]))];
+        return [.. solutions.Select(solution => new Invariant(new(monomials, solution.Coefficients), [.. solution.Near]))];
     }
-
-    /// <summary>A higher order only adds terms, so each lower one is a truncation.</summary>
-    public Invariant Truncated(int order) => new(Polynomial with { Order = order }, NearResonances.RemoveAll(term => term.Degree > order));
 
     private static double[] Quadratic(Monomials monomials, int mode)
     {

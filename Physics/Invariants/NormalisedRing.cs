@@ -11,9 +11,9 @@ internal sealed record NormalisedRing(FoldedRing Ring, NormalModes Modes)
     public PlanePair Scale => new(Modes.ToPhysical[0, 0], Modes.ToPhysical[2, 2]);
 
     /// <summary>Two variables are enough where the mid-plane is invariant.</summary>
-    public Invariant HorizontalInvariant(int order, double softening = 0) => Invariant.Solve(OneTurnMap.Of(Ring, Modes, Ring.KeepsMidPlane ? 2 : 4, order - 1), modes: 1, softening)[0];
+    public OneTurnMap HorizontalMap(int order) => OneTurnMap.Of(Ring, Modes, Ring.KeepsMidPlane ? 2 : 4, order);
 
-    public Invariant[] BothInvariants(int order) => Invariant.Solve(OneTurnMap.Of(Ring, Modes, 4, order - 1), modes: 2);
+    public Invariant[] BothInvariants(int order) => Invariant.Solve(OneTurnMap.Of(Ring, Modes, 4, order - 1), order, modes: 2);
 
     public TorusFamily Tori(Invariant invariant) => new(invariant.Polynomial, Turn, RayFan.Standard);
 

@@ -31,9 +31,10 @@ internal sealed class RayFan
     /// <summary>
     /// The Poincaré rotation number from each ray: the integral of the weight, clockwise from the ray to its image.
     /// The weights sum to 1. The numbers are continuous round the torus, so they may pass 0 or 1.
+    /// <paramref name="angles"/> receives the integral up to each ray, which is the angle variable in turns.
     /// </summary>
     [MethodImpl(Kernel)]
-    public double[] RotationNumbers(double[] weights, Vector256<double>[] images)
+    public double[] RotationNumbers(double[] weights, Vector256<double>[] images, Span<double> angles)
     {
         // The periodic part of the integral is Σ Im(cₖ·e^{ikθ}).
         Span<Complex> harmonics = stackalloc Complex[Count / 2];
@@ -54,6 +55,7 @@ internal sealed class RayFan
             var radius = Vector.SquareRoot((coordinates[0] * coordinates[0]) + (coordinates[1] * coordinates[1]));
             var start = Periodic(harmonics, new(_cosines[1][first..]), new(_sines[1][first..]));
             (start - Periodic(harmonics, coordinates[0] / radius, coordinates[1] / radius)).CopyTo(rotations, first);
+            (start + (Vector.CreateSequence((double)first, 1) / Count)).CopyTo(angles[first..]);
         }
 
         for (var ray = 0; ray < Count; ray++)

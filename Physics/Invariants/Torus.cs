@@ -17,6 +17,23 @@ internal sealed record Torus(Vector256<double>[] Points, Vector256<double>[] Ima
 /// <param name="Spread">The rms deviation of the instantaneous rotation numbers.</param>
 /// <param name="Residual">max |K(image)/K − 1|.</param>
 /// <param name="RotationNumbers">From each point.</param>
-/// <param name="Changes">K(image)/K − 1 from each point.</param>
-/// <param name="Weights">The share of time spent at each point.</param>
-internal sealed record TorusMotion(double Tune, double Spread, double Residual, double[] RotationNumbers, double[] Changes, double[] Weights);
+/// <param name="Drives">The amplitudes of K(image)/K − 1 in the angle variable, from harmonic 1: what drives m·ν = integer.</param>
+internal sealed record TorusMotion(double Tune, double Spread, double Residual, double[] RotationNumbers, double[] Drives)
+{
+    /// <summary>
+    /// How far the tune of a real particle on this contour may be from <see cref="Tune"/>. Each drive moves the particle to
+    /// another level by drive/(2·sin πmν), but inside a resonance's island by no more than a pendulum's swing.
+    /// </summary>
+    /// <param name="shear">|K·dν/dK|.</param>
+    public double TuneError(double shear)
+    {
+        var error = 0.0;
+        for (var m = 1; m <= Drives.Length; m++)
+        {
+            var push = shear * Drives[m - 1];
+            error += push == 0 ? 0 : push / Math.Max(2 * Math.Abs(double.SinPi(m * Tune)), Math.Sqrt(Math.PI * m * push / 2));
+        }
+
+        return error;
+    }
+}

@@ -45,7 +45,7 @@ internal sealed class OpticsWalk(RingOptics optics, AffineMap start)
 
     /// <summary>
     /// How often the phase passed a multiple of 2π. A negative drift turns it back by less than π; any other element
-    /// turns it on by up to 3π/2, or with coupling a little back.
+    /// turns it on by less than 2π, or with coupling a little back.
     /// </summary>
     private static int Crossings(double cos0, double sin0, double cos1, double sin1, bool forwards)
     {
@@ -54,7 +54,7 @@ internal sealed class OpticsWalk(RingOptics optics, AffineMap start)
             return 0;
         }
 
-        var least = forwards ? -Math.PI / 2 : -Math.PI;
+        var least = forwards ? -Math.PI / 16 : -Math.PI;
         return -(int)Math.Floor((Angle(cos1, sin1) - Angle(cos0, sin0) - least) / Math.Tau);
     }
 }

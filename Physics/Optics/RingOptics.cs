@@ -123,7 +123,7 @@ internal sealed class RingOptics
         var tune = new PlanePair(Whole(walk.PhaseRad.X, modes.FractionalTune.X), Whole(walk.PhaseRad.Y, modes.FractionalTune.Y));
         return new(_orbit!.Point, tune, betaM, alpha);
 
-        static double Whole(double phaseRad, double fraction) => Math.Round((phaseRad / Math.Tau) - fraction) + fraction;
+        static double Whole(double phaseRad, double fraction) => Math.Max(0, Math.Round((phaseRad / Math.Tau) - fraction)) + fraction;
     }
 
     private (ClosedOrbit? Orbit, string? Instability) LinearPart()

@@ -5,9 +5,11 @@ using static Aia.Physics.Arithmetic.Compilation;
 
 namespace Aia.Physics.Series;
 
-/// <summary>A polynomial in (x, px) or (x, px, y, py), up to an order that may be below that of its monomials.</summary>
-internal sealed record Polynomial(Monomials Monomials, double[] Coefficients, int Order)
+/// <summary>A polynomial in (x, px) or (x, px, y, py).</summary>
+internal sealed record Polynomial(Monomials Monomials, double[] Coefficients)
 {
+    public int Order => Monomials.Order;
+
     public double this[Exponents monomial] => Coefficients[Monomials.IndexOf(monomial)];
 
     public ReadOnlySpan<double> OfDegree(int degree) => Coefficients.AsSpan(Monomials.First(degree), Monomials.Count(degree));

@@ -51,7 +51,7 @@ internal sealed class SeriesWorkspace
             _space.Fit(degree, values, coefficients.AsSpan(_space.Monomials.First(degree)));
         }
 
-        return new(_space.Monomials, coefficients, Order);
+        return new(_space.Monomials, coefficients);
     }
 
     [MethodImpl(Inline)]

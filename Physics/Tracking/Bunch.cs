@@ -29,7 +29,7 @@ internal sealed record Bunch(FoldedRing Ring)
     /// <summary>A particle is lost when a coordinate passes this, in m or rad, as in AT.</summary>
     public const double LossLimit = 1;
 
-    /// <summary>Enough to hide latency and the cost of each step's call, and small enough for the first-level cache.</summary>
+    /// <summary>Enough to hide the cost of each step's call, and small enough for the first-level cache.</summary>
     private const int BatchSize = 256;
 
     public static LaneWidth WidestLanes =>
@@ -74,9 +74,9 @@ internal sealed record Bunch(FoldedRing Ring)
 
             var alive = (members.Length == 1 ? LaneWidth.One : Lanes == LaneWidth.Widest ? WidestLanes : Lanes) switch
             {
-                LaneWidth.Eight => TrackBatch<Lanes512>(points, members, turns, inMidPlane, observer),
-                LaneWidth.Four => TrackBatch<Lanes256>(points, members, turns, inMidPlane, observer),
-                LaneWidth.Two => TrackBatch<Lanes128>(points, members, turns, inMidPlane, observer),
+                LaneWidth.Eight => TrackBatch<Interleaved<Lanes512>>(points, members, turns, inMidPlane, observer),
+                LaneWidth.Four => TrackBatch<Interleaved<Lanes256>>(points, members, turns, inMidPlane, observer),
+                LaneWidth.Two => TrackBatch<Interleaved<Lanes128>>(points, members, turns, inMidPlane, observer),
                 _ => TrackBatch<Scalar>(points, members, turns, inMidPlane, observer),
             };
             foreach (var member in members[..alive])

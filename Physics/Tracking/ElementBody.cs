@@ -79,7 +79,8 @@ internal static class ElementBody
         }
 
         // Each stage swaps the small-angle geometry for the exact one, between the two halves of the linear body.
-        var geometry = new Element(element.Name, element.Kind) { LengthM = element.LengthM, BendAngleRad = IsExactBend(element) ? element.BendAngleRad : 0 };
+        var angle = IsExactBend(element) ? element.BendAngleRad : 0;
+        var geometry = new Element(element.Name, element.Kind) { LengthM = element.LengthM, BendAngleRad = angle, Hamiltonian = Hamiltonian.Exact };
         var slices = Slices(element, field) * (field is null ? 1 : 3);
         for (var stage = 0; stage < 3 * slices; stage++)
         {
