@@ -1,0 +1,51 @@
+"""Times pyAT on a lattice given as JSON on standard input, with its default passes and steps."""
+
+import json
+import math
+import sys
+import time
+
+import at
+import numpy as np
+
+
+def build(e):
+    name, length = e["name"], e["length"]
+    size = max(len(e["normal"]), len(e["skew"]), 1)
+
+    def polynomial(strengths):
+        padded = strengths + [0] * (size - len(strengths))
+        return [k / math.factorial(n) / (length or 1) for n, k in enumerate(padded)]
+
+    b, a = polynomial(e["normal"]), polynomial(e["skew"])
+    if not (e["angle"] or any(b) or any(a)):
+        if any(e["kick"]):
+            return at.Corrector(name, length, e["kick"])
+        return at.Drift(name, length) if length else at.Marker(name)
+    extra = {"KickAngle": e["kick"]} if any(e["kick"]) else {}
+    if not length:
+        return at.ThinMultipole(name, a, b, **extra)
+    entrance, leaving = e["faces"]
+    extra.update(FringeQuadEntrance=int(entrance["fringe"]), FringeQuadExit=int(leaving["fringe"]))
+    if not e["angle"]:
+        return at.Multipole(name, length, a, b, **extra)
+    return at.Dipole(
+        name, length, e["angle"], PolynomA=a, PolynomB=b, EntranceAngle=entrance["edge"], ExitAngle=leaving["edge"],
+        FullGap=entrance["gap"], FringeInt1=entrance["integral"], FringeInt2=leaving["integral"], **extra)
+
+
+def seconds(ring, launches, turns):
+    particles = np.asfortranarray(np.array(launches, dtype=float).T)
+    start = time.perf_counter()
+    ring.track(particles, turns, in_place=True)
+    return time.perf_counter() - start
+
+
+job = json.load(sys.stdin)
+ring = at.Lattice([build(e) for e in job["elements"]], energy=1e9, periodicity=1)
+seconds(ring, job["launches"][:1], 1)
+result = {
+    "seconds": min(seconds(ring, job["launches"], job["turns"]) for _ in range(job["repeats"])),
+    "tuneX": float(ring.get_tune()[0]),
+}
+print(json.dumps(result))
