@@ -1,0 +1,33 @@
+using Aia.Physics.Files;
+
+namespace Aia.Physics.Formats.Elegant;
+
+/// <summary>An element as the file defines it. It remembers which attributes were asked for, so that the rest can be reported.</summary>
+/// <param name="Name">As written.</param>
+/// <param name="Type">The keyword's full name.</param>
+/// <param name="Location">Where it is defined.</param>
+/// <param name="Attributes">By name without underscores: a number, or text.</param>
+internal sealed record Definition(string Name, string Type, SourceLocation Location, Dictionary<string, (double? Number, string Text)> Attributes)
+{
+    private readonly HashSet<string> _used = [];
+
+    /// <summary>Those that are set to something other than zero, and that nothing has asked for.</summary>
+    public IEnumerable<string> Unused => Attributes.Where(attribute => attribute.Value.Number != 0 && !_used.Contains(attribute.Key)).Select(attribute => attribute.Key);
+
+    public double this[string attribute, double fallback = 0] => !Has(attribute) ? fallback
+        : Attributes[attribute].Number is { } number && double.IsFinite(number) ? number
+        : throw new InputException(Location, $"{Name}: {attribute}={Attributes[attribute].Text} is not a number");
+
+    public string Text(string attribute) => Has(attribute) ? Attributes[attribute].Text : "";
+
+    private bool Has(string attribute)
+    {
+        var present = Attributes.ContainsKey(attribute);
+        if (present)
+        {
+            _used.Add(attribute);
+        }
+
+        return present;
+    }
+}

@@ -1,0 +1,165 @@
+using Aia.Physics.Files;
+using Aia.Physics.Lattices;
+
+namespace Aia.Physics.Formats.Elegant;
+
+/// <summary>Turns elegant's definitions into elements.</summary>
+internal static class ElegantElements
+{
+    private const int MaxOrder = 20;
+
+    /// <summary>Attributes that only steer elegant's own integration, correction or output.</summary>
+    private static readonly string[] Bookkeeping =
+    [
+        "NKICKS", "NSLICES", "INTEGRATIONORDER", "ORDER", "GROUP", "STEERING", "HSTEERING", "VSTEERING", "WEIGHT", "COFITPOINT", "FITPOINT",
+        "EXPANDHAMILTONIAN", "SYNCHRAD", "ISR", "ISR1PART", "NONLINEAR", "SQRTORDER", "FRINGETYPE",
+    ];
+
+    public static Element Convert(Definition d, ReadLog log)
+    {
+        var plain = new Element(d.Name, ElementKind.Drift) { LengthM = d["L"] };
+        var element = d.Type switch
+        {
+            "DRIF" or "EDRIFT" or "CSRDRIFT" or "LSCDRIFT" => plain,
+            "MONI" or "HMON" or "VMON" => plain with { Kind = ElementKind.Monitor },
+            "HKICK" or "EHKICK" => Placed(plain with { Kind = ElementKind.Corrector, HorizontalKickRad = d["KICK"] * d["CALIBRATION", 1] }, d),
+            "VKICK" or "EVKICK" => Placed(plain with { Kind = ElementKind.Corrector, VerticalKickRad = d["KICK"] * d["CALIBRATION", 1] }, d),
+            "KICKER" or "EKICKER" => Steered(plain with { Kind = ElementKind.Corrector }, d),
+            "QUAD" or "KQUAD" => Quadrupole(plain, d, log),
+            "SEXT" or "KSEXT" => Magnet(plain with { Kind = ElementKind.Sextupole }, d, 2, log).WithNormal(1, d["K1"] * d["L"]).WithSkew(1, d["J1"] * d["L"]),
+            "OCTU" or "KOCT" => Magnet(plain with { Kind = ElementKind.Multipole }, d, 3, log),
+            "KQUSE" => Placed(plain with { Kind = ElementKind.Quadrupole, NormalKnL = [0, d["K1"] * d["L"] * (1 + d["FSE1"]), d["K2"] * d["L"] * (1 + d["FSE2"])] }, d),
+            "MULT" => Multipole(plain, d, log),
+            "SBEN" or "RBEN" or "CSBEND" or "CSRCSBEND" or "KSBEND" => Bend(plain, d, log),
+            "MAXAMP" or "RCOL" or "ECOL" => plain with { Aperture = Opening(d) },
+            "EMATRIX" or "ROTATE" => plain with { Kind = ElementKind.Matrix, Entrance = new() { Map = Matrix(d) } },
+            _ => null,
+        };
+        if (element is null)
+        {
+            return Other(plain, d, log);
+        }
+
+        foreach (var attribute in d.Unused.Where(attribute => !Bookkeeping.Contains(attribute)))
+        {
+            if (attribute is ['K' or 'J', >= '0' and <= '9' or 'N' or 'S' or 'I', ..] or "ANGLE" or "HKICK" or "VKICK")
+            {
+                throw new InputException(d.Location, $"{d.Name}: {d.Type} has no strength {attribute}");
+            }
+
+            log.Note(d.Location, d.Name, $"{attribute} of {d.Type} is ignored");
+        }
+
+        if (d.Type is "QUAD" or "SEXT" or "OCTU" or "SBEN" or "RBEN")
+        {
+            log.Note(d.Location, d.Name, $"{d.Type} is tracked symplectically, not as elegant's truncated matrix");
+        }
+
+        return element;
+    }
+
+    private static Element Other(Element plain, Definition d, ReadLog log)
+    {
+        var isOff = d.Type switch
+        {
+            "SOLE" => d["KS"] == 0 && d["B"] == 0,
+            "WIGGLER" => d["K"] == 0 && d["B"] == 0 && d["RADIUS"] == 0,
+            "CWIGGLER" or "GFWIGGLER" => d["BMAX"] == 0 && d["BXMAX"] == 0 && d["BYMAX"] == 0,
+            "UKICKMAP" => d["FIELDFACTOR", 1] == 0,
+            "RFDF" or "RFTM110" => d["VOLTAGE"] == 0,
+            _ => ElegantTypes.Inert.Contains(d.Type),
+        };
+        if (isOff)
+        {
+            log.Note(d.Location, d.Name, $"{d.Type} is taken as a drift: it is off, or does not act on the transverse motion of every turn");
+        }
+
+        return ElegantTypes.Markers.Contains(d.Type) ? plain with { Kind = ElementKind.Marker } : isOff ? plain : log.Unmodelled(d.Location, d.Name, d.Type, plain.LengthM);
+    }
+
+    private static Element Placed(Element element, Definition d) => element with { ShiftXM = d["DX"], ShiftYM = d["DY"], RollRad = d["TILT"] };
+
+    private static Element Steered(Element element, Definition d) =>
+        Placed(element with { HorizontalKickRad = d["HKICK"] * d["HCALIBRATION", 1], VerticalKickRad = d["VKICK"] * d["VCALIBRATION", 1] }, d);
+
+    private static Element Magnet(Element element, Definition d, int order, ReadLog log) =>
+        Steered(element, d).WithNormal(order, (d["BORE"] != 0 ? FromPoleTip(d["B"], d, order, log) : d[$"K{order}"]) * d["L"] * (1 + d["FSE"]));
+
+    private static Element Quadrupole(Element plain, Definition d, ReadLog log) => Magnet(plain with { Kind = ElementKind.Quadrupole }, d, 1, log) with
+    {
+        Entrance = d["EDGE1EFFECTS"] != 0 ? new() { QuadrupoleFringe = true } : Face.Plain,
+        Exit = d["EDGE2EFFECTS"] != 0 ? new() { QuadrupoleFringe = true } : Face.Plain,
+    };
+
+    private static Element Multipole(Element plain, Definition d, ReadLog log)
+    {
+        var order = d["ORDER", 1] is >= 0 and <= MaxOrder and var n && double.IsInteger(n) ? (int)n : throw new InputException(d.Location, $"{d.Name}: ORDER must be from 0 to {MaxOrder}");
+        var kind = order switch { 1 => ElementKind.Quadrupole, 2 => ElementKind.Sextupole, _ => ElementKind.Multipole };
+        return Placed(plain with { Kind = kind }, d).WithNormal(order, (d["BORE"] != 0 ? FromPoleTip(d["BTIPL"], d, order, log) : d["KNL"]) * d["FACTOR", 1]);
+    }
+
+    private static double FromPoleTip(double fieldT, Definition d, int order, ReadLog log)
+    {
+        var rigidityTm = (log.Options.EnergyGeV ?? throw new InputException(d.Location, $"{d.Name} is given by its pole-tip field, so the energy is needed")) / 0.299792458;
+        return ElementConversions.Factorial(order) * fieldT / (Math.Pow(d["BORE"], order) * rigidityTm);
+    }
+
+    private static Element Bend(Element plain, Definition d, ReadLog log)
+    {
+        var (angle, rectangular) = (d["ANGLE"], d.Type == "RBEN");
+        var length = rectangular ? ElementConversions.ArcOfChord(plain.LengthM, angle) : plain.LengthM;
+        var bend = Placed(plain, d) with
+        {
+            Kind = ElementKind.Bend,
+            LengthM = length,
+            BendAngleRad = angle,
+            NormalKnL = [angle * (d["FSE"] + d["FSEDIPOLE"]), .. Enumerable.Range(1, 8).Select(Strength)],
+            Entrance = Edge(1),
+            Exit = Edge(2),
+        };
+        if (d["ETILT"] == 0)
+        {
+            return bend;
+        }
+
+        log.Note(d.Location, d.Name, "ETILT rolls the field but not the edges, with the sign that elegant has had since 2020.5");
+        return bend.WithRollError(d["ETILT"] * d["ETILTSIGN", 1]);
+
+        double Strength(int n) => (d["USEBN"] != 0 ? d[$"B{n}"] * angle : d[$"K{n}"] * length) * (1 + d["FSE"] + (n == 1 ? d["FSEQUADRUPOLE"] : 0));
+
+        Face Edge(int side) => new()
+        {
+            EdgeAngleRad = d[$"E{side}"] + (rectangular ? angle / 2 : 0),
+            FullGapM = 2 * d["HGAP"],
+            FringeIntegral = d[$"FINT{side}", -1] is >= 0 and var own ? own : d["FINT", 0.5],
+            EdgeModel = d[$"EDGE{side}EFFECTS", 1] == 0 ? EdgeModel.None : EdgeModel.Brown,
+        };
+    }
+
+    /// <summary>A half-width of zero is no limit.</summary>
+    private static Aperture? Opening(Definition d)
+    {
+        var (x, y, open) = (Limit(d["XMAX"]), Limit(d["YMAX"]), d.Text("OPENSIDE").ToUpperInvariant());
+        return double.IsInfinity(x) && double.IsInfinity(y) ? null : new(
+            open == "-X" ? double.NegativeInfinity : d["DX"] - x,
+            open is "+X" or "X" ? double.PositiveInfinity : d["DX"] + x,
+            open == "-Y" ? double.NegativeInfinity : d["DY"] - y,
+            open is "+Y" or "Y" ? double.PositiveInfinity : d["DY"] + y,
+            Elliptical: open.Length == 0 && (d.Type == "ECOL" || d["ELLIPTICAL"] != 0));
+
+        static double Limit(double halfWidthM) => halfWidthM > 0 ? halfWidthM : double.PositiveInfinity;
+    }
+
+    /// <summary>An element's length is tracked as a drift after its map, so that drift is taken out of the matrix.</summary>
+    private static LinearMap Matrix(Definition d)
+    {
+        var (sin, cos) = Math.SinCos(d.Type == "ROTATE" ? d["TILT"] : 0);
+        return d.Type == "ROTATE"
+            ? new([cos, 0, sin, 0, 0, cos, 0, sin, -sin, 0, cos, 0, 0, -sin, 0, cos], [0, 0, 0, 0], [0, 0, 0, 0])
+            : new([.. Enumerable.Range(0, 16).Select(i => Entry((i / 4) + 1, row => $"R{row}{(i % 4) + 1}"))], Column(row => $"C{row}"), Column(row => $"R{row}6"));
+
+        ImmutableArray<double> Column(Func<int, string> name) => [.. Enumerable.Range(1, 4).Select(row => Entry(row, name))];
+
+        double Entry(int row, Func<int, string> name) => d[name(row)] - (row % 2 == 1 ? d["L"] * d[name(row + 1)] : 0);
+    }
+}

@@ -1,0 +1,62 @@
+using System.IO.Enumeration;
+using Aia.Physics.Files;
+using Aia.Physics.Lattices;
+
+namespace Aia.Physics.Formats;
+
+/// <summary>What one reading has opened, approximated and refused.</summary>
+internal sealed class ReadLog(LatticeFileOptions options)
+{
+    private const int MaxFiles = 1000, MostRefusalsNamed = 10;
+
+    private readonly OrderedDictionary<string, (SourceLocation Location, string Subject, int Count)> _notes = [];
+    private readonly List<(SourceLocation Location, string Element)> _refused = [];
+    private long _characters;
+
+    public LatticeFileOptions Options => options;
+
+    public List<string> Files { get; } = [];
+
+    /// <summary>A file's text. The limits count all files together, so includes cannot multiply them.</summary>
+    public string Open(string path)
+    {
+        var text = TextFile.Read(path);
+        Files.Add(path);
+        return Files.Count <= MaxFiles && (_characters += text.Length) <= TextFile.MaxBytes
+            ? text
+            : throw new InputException(new(path), $"the lattice reads more than {MaxFiles} files, or {TextFile.MaxBytes >> 20} MB in all");
+    }
+
+    /// <summary>Notes with the same message are listed once, at the first place, with their number.</summary>
+    public void Note(SourceLocation location, string subject, string message) =>
+        _notes[message] = _notes.TryGetValue(message, out var first) ? first with { Count = first.Count + 1 } : (location, subject, 1);
+
+    /// <summary>A powered element that has no model: a drift if the options say so, and otherwise an error at the end.</summary>
+    public Element Unmodelled(SourceLocation location, string name, string type, double lengthM)
+    {
+        if (options.Treatments.Keys.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name) || FileSystemName.MatchesSimpleExpression(pattern, type)))
+        {
+            Note(location, name, $"{type} is treated as a drift, as asked");
+        }
+        else
+        {
+            _refused.Add((location, $"{name} ({type})"));
+        }
+
+        return new(name, ElementKind.Drift) { LengthM = lengthM };
+    }
+
+    public void ThrowIfAnyRefused()
+    {
+        if (_refused.Count > 0)
+        {
+            var more = _refused.Count > MostRefusalsNamed ? $" and {_refused.Count - MostRefusalsNamed} more" : "";
+            throw new InputException(
+                _refused[0].Location,
+                $"cannot model {string.Join(", ", _refused.Take(MostRefusalsNamed).Select(refused => refused.Element))}{more}. Switch it off in the file, or have its name or type treated as a drift");
+        }
+    }
+
+    public ImmutableArray<string> Notes() =>
+        [.. _notes.Select(note => $"{note.Value.Location}: {note.Value.Subject}{(note.Value.Count > 1 ? $" and {note.Value.Count - 1} more" : "")}: {note.Key}")];
+}
