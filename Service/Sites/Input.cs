@@ -1,0 +1,73 @@
+using Aia.Service.Machine;
+
+namespace Aia.Service.Sites;
+
+internal enum InputKind
+{
+    Dipole,
+    Quadrupole,
+    SkewQuadrupole,
+    Sextupole,
+    Multipole,
+    Corrector,
+    Bpm,
+    TuneX,
+    TuneY,
+    RfFrequency,
+    BeamCurrent,
+    Energy,
+}
+
+/// <summary>One number that is read from the machine: a supply, one plane of a BPM, or a property of the beam. Values are in the PV's units.</summary>
+/// <param name="Index">Its place in <see cref="Site.Inputs"/> and in every <see cref="MachineState"/>.</param>
+/// <param name="Kind">What it drives or measures.</param>
+/// <param name="Pv">The PV to read: the readback, or the setpoint where there is none.</param>
+/// <param name="Label">What operators call it. No two are alike.</param>
+internal sealed record Input(int Index, InputKind Kind, string Pv, string Label)
+{
+    /// <summary>May be the same as <see cref="Pv"/>.</summary>
+    public string? SetpointPv { get; init; }
+
+    public string Unit { get; init; } = "";
+
+    public double Deadband { get; init; }
+
+    /// <summary>The default deadband: a change too small to matter, whatever the site chooses to react to.</summary>
+    public double Resolution { get; init; }
+
+    /// <summary>The value that gives the lattice file's ring, as nearly as one supply can.</summary>
+    public double DesignValue { get; init; }
+
+    /// <summary>The factor from a BPM's or beam PV's value to m, GeV, Hz, mA or tune.</summary>
+    public double Scale { get; init; } = 1;
+
+    /// <summary>The values that all of a supply's curves cover.</summary>
+    public (double Min, double Max) Range { get; init; } = (double.NegativeInfinity, double.PositiveInfinity);
+
+    public double MismatchTolerance { get; init; } = double.PositiveInfinity;
+
+    /// <summary>A level whose crossing counts as a change, however small the step.</summary>
+    public double? Threshold { get; init; }
+
+    /// <summary>False for what the model ignores, such as a BPM in the design mode.</summary>
+    public bool IsUsed { get; init; } = true;
+
+    public bool IsSupply => Kind <= InputKind.Corrector;
+
+    /// <summary>A PV's name without the .VAL that means the same.</summary>
+    public static string RecordName(string pv) => pv.EndsWith(".VAL", StringComparison.Ordinal) ? pv[..^4] : pv;
+
+    /// <summary>Whether the difference is worth a new result.</summary>
+    public bool Moved(Reading from, Reading to)
+    {
+        if (!IsUsed || from.Quality != to.Quality || from.IsUsable != to.IsUsable)
+        {
+            return IsUsed;
+        }
+
+        return to.IsUsable && (Math.Abs(to.Value - from.Value) > Deadband || (from.Value < Threshold) != (to.Value < Threshold));
+    }
+
+    /// <summary>False if either is NaN.</summary>
+    public bool Disagrees(double setpoint, double readback) => Math.Abs(setpoint - readback) > MismatchTolerance;
+}

@@ -1,0 +1,95 @@
+using Aia.Physics.Files;
+using Aia.Physics.Optics;
+using Aia.Service.Machine;
+using Aia.Service.Sites.Binding;
+
+namespace Aia.Service.Sites;
+
+/// <summary>Looks for what is implausible in a site that loads.</summary>
+internal static class SiteAudit
+{
+    private const double BendToleranceRad = 1e-4;
+    private const int NamesInOneLine = 8;
+
+    /// <summary>What the files alone show.</summary>
+    public static void CheckFiles(Site site, Findings findings)
+    {
+        var (lattice, latticeFile) = (site.Lattice, new SourceLocation(site.Options.Lattice.File!));
+        var bendRad = lattice.Elements.Sum(element => element.BendAngleRad * Math.Cos(element.RollRad));
+        if (Math.Abs(Math.Abs(bendRad) - Math.Tau) > BendToleranceRad)
+        {
+            findings.Warn(latticeFile, $"the total bend is {bendRad:F6} rad ({double.RadiansToDegrees(bendRad):F3}°), not 2π");
+        }
+
+        if (RingOptics.Solve(lattice).Message is { } instability)
+        {
+            findings.Warn(latticeFile, $"the design ring holds no beam: {instability}");
+        }
+
+        var elements = new ElementIndex(lattice);
+        var bound = site.Magnets.Select(magnet => (magnet.Element, magnet.Quantity)).ToHashSet();
+        var unbound =
+            from at in lattice.Elements.Index()
+            let main = Quantity.MainOf(at.Item)
+            where main is not null && !bound.Contains((at.Index, main.Value))
+            group elements.NameOf(at.Index) by at.Item.Kind;
+        foreach (var kind in unbound)
+        {
+            findings.Warn(new(site.Options.Channels!), $"unbound, and so kept at the design strength: {Count(kind, $"{kind.Key}".ToLowerInvariant())}");
+        }
+
+        foreach (var input in site.Inputs.Where(input => input.DesignValue < input.Range.Min || input.DesignValue > input.Range.Max))
+        {
+            findings.Warn(new(site.Options.Channels!), $"{input.Label} needs {input.DesignValue:G6} {input.Unit} for its design strength, outside its curve ({input.Range.Min:G6} to {input.Range.Max:G6})");
+        }
+    }
+
+    /// <summary>What a state shows: inputs at fault, strengths far from design, and a ring that holds no beam. Returns the ring's optics.</summary>
+    public static RingOptics CheckState(Site site, MachineState state, SourceLocation source, Findings findings)
+    {
+        var ring = new RingModel(site).Build(state);
+        foreach (var problem in ring.Problems.Where(problem => problem.Kind is not (ProblemKind.Missing or ProblemKind.Disconnected)))
+        {
+            findings.Warn(source, problem.Message);
+        }
+
+        var elements = new ElementIndex(site.Lattice);
+        foreach (var magnet in site.Magnets)
+        {
+            var (design, actual) = (magnet.Quantity.Of(site.Lattice.Elements[magnet.Element]), magnet.Quantity.Of(ring.Lattice.Elements[magnet.Element]));
+            if (design != 0 && Math.Abs((actual / design) - 1) > LargestPlausibleChange(magnet.Quantity.Kind))
+            {
+                var supply = site.Inputs[magnet.Windings[0].Input].Pv;
+                findings.Warn(source, $"{elements.NameOf(magnet.Element)} ({supply}) is far from design: {magnet.Quantity} is {actual:G5}, against {design:G5}");
+            }
+        }
+
+        var optics = RingOptics.Solve(ring.Lattice);
+        if (optics.Message is not null)
+        {
+            findings.Warn(source, $"these settings hold no beam: {optics.Message}");
+        }
+
+        return optics;
+    }
+
+    /// <summary>What a site binds, in a few words.</summary>
+    public static string Inventory(Site site) =>
+        $"{site.Inputs.Count(input => input.IsSupply)} supplies on {site.Magnets.DistinctBy(magnet => magnet.Element).Count()} magnets, and {site.Bpms.Length} BPMs";
+
+    /// <summary>"3 sextupoles (A, B, C)", with the names cut short.</summary>
+    public static string Count(IEnumerable<string> names, string noun)
+    {
+        string[] all = [.. names];
+        return $"{all.Length} {noun}{(all.Length == 1 ? "" : "s")} ({string.Join(", ", all.Take(NamesInOneLine))}{(all.Length > NamesInOneLine ? ", …" : "")})";
+    }
+
+    /// <summary>Operators retune sextupoles much more than quadrupoles; a wrong unit, length or factorial is beyond either.</summary>
+    private static double LargestPlausibleChange(InputKind kind) => kind switch
+    {
+        InputKind.Dipole => 0.01,
+        InputKind.Quadrupole => 0.05,
+        InputKind.Sextupole or InputKind.Multipole => 0.25,
+        _ => double.PositiveInfinity,
+    };
+}

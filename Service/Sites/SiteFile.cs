@@ -1,0 +1,42 @@
+using System.ComponentModel.DataAnnotations;
+using Aia.Service.Simulation;
+using Aia.Service.Sites.Options;
+
+namespace Aia.Service.Sites;
+
+/// <summary>The keys of a site file. docs/site.md describes each.</summary>
+internal sealed record SiteFile
+{
+    /// <summary>What displays and reports call the ring; the folder's name by default.</summary>
+    public string? Name { get; init; }
+
+    public LatticeOptions Lattice { get; init; } = new();
+
+    /// <summary>The table that binds PVs to magnets and BPMs.</summary>
+    [SitePath]
+    public string? Channels { get; init; }
+
+    /// <summary>The table of excitation curves.</summary>
+    [SitePath]
+    public string? Excitation { get; init; }
+
+    /// <summary>The currents at which the lattice was calibrated. The supplies listed there act relative to it.</summary>
+    [SitePath]
+    public string? Reference { get; init; }
+
+    /// <summary>The start of every published PV's name.</summary>
+    public string Prefix { get; init; } = "AIA:";
+
+    [Range(-0.2, 0.2)]
+    public ImmutableArray<double> Momenta { get; init; } = [-0.015, 0, 0.015];
+
+    public DeadbandOptions Deadbands { get; init; } = new();
+
+    public BeamOptions Beam { get; init; } = new();
+
+    public OrbitOptions Orbit { get; init; } = new();
+
+    public TuneTrimOptions TuneTrim { get; init; } = new();
+
+    public SimulatorOptions Simulator { get; init; } = new();
+}

@@ -1,0 +1,159 @@
+using System.Globalization;
+using Aia.Physics.Files;
+using CsvHelper;
+using CsvHelper.Configuration;
+
+namespace Aia.Service.Sites.Tables;
+
+/// <summary>
+/// Streams a table as people save one: in any encoding; separated by commas, semicolons, tabs or bars; with title rows,
+/// comments, empty rows and decimal commas; and with a header in any case and punctuation.
+/// </summary>
+internal sealed class Table : IDisposable
+{
+    private const int MaxTitleRows = 100;
+    private static readonly string[] Separators = [",", ";", "\t", "|"];
+
+    private readonly CsvParser _parser;
+    private readonly SourceLocation _headerLocation;
+
+    private Table(TextReader reader, SourceLocation headerLocation, string separator, string[] header)
+    {
+        (_headerLocation, Header) = (headerLocation, [.. header]);
+        _parser = Parser(reader, separator);
+        Numbers = new(commaSeparates: separator == ",");
+    }
+
+    /// <summary>The column names as written.</summary>
+    public ImmutableArray<string> Header { get; }
+
+    public SourceLocation HeaderLocation => _headerLocation;
+
+    internal NumberReader Numbers { get; }
+
+    /// <summary>Opens a table whose header has, for each of <paramref name="required"/>, one of those spellings.</summary>
+    public static Table Open(string path, params string[][] required) => Open(
+        path,
+        string.Join(", ", required.Select(spellings => spellings[0])),
+        cells => required.All(spellings => cells.Any(cell => IsNamed(cell, spellings))));
+
+    /// <summary>The header is the first row that <paramref name="isHeader"/> accepts; <paramref name="expectedHeader"/> describes it to the user.</summary>
+    public static Table Open(string path, string expectedHeader, Func<IReadOnlyList<string>, bool> isHeader)
+    {
+        var reader = TextFile.Open(path);
+        try
+        {
+            for (var line = 1; line <= MaxTitleRows && reader.ReadLine() is { } text; line++)
+            {
+                var splits = Separators.Select(separator => (Separator: separator, Cells: Split(text, separator)));
+                if (splits.Where(split => split.Cells.Length > 0 && isHeader(split.Cells)).OrderByDescending(split => split.Cells.Length).ToList() is [var best, ..])
+                {
+                    return new(reader, new(path, line), best.Separator, best.Cells);
+                }
+            }
+
+            throw new InputException(new(path), $"no header row was found; it needs the columns {expectedHeader}");
+        }
+        catch
+        {
+            reader.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Whether a header cell is one of those names, whatever its case, spaces and punctuation.</summary>
+    public static bool IsNamed(string cell, params string[] spellings) => spellings.Select(Letters).Contains(Letters(cell));
+
+    /// <summary>Text as a cell that a spreadsheet will not run as a formula, nor this reader skip as a comment. Reading undoes it.</summary>
+    public static string Escape(string text) => NeedsEscape(text) ? $"'{text}" : text;
+
+    /// <summary>The index of the column with the first of those names that there is, or −1.</summary>
+    public int Column(params string[] spellings)
+    {
+        foreach (var spelling in spellings)
+        {
+            int[] matches = [.. Enumerable.Range(0, Header.Length).Where(column => IsNamed(Header[column], spelling))];
+            if (matches.Length > 0)
+            {
+                return matches.Length == 1 ? matches[0] : throw new InputException(_headerLocation, $"two columns are named '{spelling}'");
+            }
+        }
+
+        return -1;
+    }
+
+    /// <summary>The rows below the header, without empty ones, # comments and repeats of the header. It can be walked once.</summary>
+    public IEnumerable<TableRow> Rows()
+    {
+        for (var line = _headerLocation.Line + 1; Advance(line); line = _headerLocation.Line + _parser.RawRow + 1)
+        {
+            var (cells, location) = (Trimmed(_parser.Record!), _headerLocation with { Line = line });
+            if (cells.Length == 0 || cells[0].StartsWith('#') || cells.SequenceEqual(Header))
+            {
+                continue;
+            }
+
+            if (cells.Length > Header.Length)
+            {
+                throw new InputException(location, $"this row has {cells.Length} cells, but the header has {Header.Length}; quote a cell that holds the separator");
+            }
+
+            if (Array.Exists(cells, cell => cell.Contains('\n', StringComparison.Ordinal)) && _parser.RawRecord.Count('"') % 2 == 1)
+            {
+                throw new InputException(location, "a quote opens in this row and never closes");
+            }
+
+            yield return new(this, location, Array.ConvertAll(cells, cell => cell.StartsWith('\'') && NeedsEscape(cell.AsSpan(1)) ? cell[1..] : cell));
+        }
+
+        Numbers.Finish();
+    }
+
+    public void Dispose() => _parser.Dispose();
+
+    private static string Letters(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+
+    private static bool NeedsEscape(ReadOnlySpan<char> text) => text is ['=' or '+' or '-' or '@' or '#', ..];
+
+    private static CsvParser Parser(TextReader reader, string separator) => new(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
+    {
+        Delimiter = separator,
+        BadDataFound = null,
+        IgnoreBlankLines = false,
+        TrimOptions = TrimOptions.Trim,
+        MaxFieldSize = 1 << 20,
+    });
+
+    private static string[] Split(string line, string separator)
+    {
+        using var parser = Parser(new StringReader(line), separator);
+        try
+        {
+            return parser.Read() ? Trimmed(parser.Record!) : [];
+        }
+        catch (CsvHelperException)
+        {
+            return [];
+        }
+    }
+
+    /// <summary>Without the blanks round each cell, and the empty cells that spreadsheets leave at the end.</summary>
+    private static string[] Trimmed(string[] cells)
+    {
+        var trimmed = Array.ConvertAll(cells, cell => cell.Trim());
+        var count = Array.FindLastIndex(trimmed, cell => cell.Length > 0) + 1;
+        return count == trimmed.Length ? trimmed : trimmed[..count];
+    }
+
+    private bool Advance(int line)
+    {
+        try
+        {
+            return _parser.Read();
+        }
+        catch (CsvHelperException)
+        {
+            throw new InputException(_headerLocation with { Line = line }, "a cell is longer than a million characters; is a quote left open?");
+        }
+    }
+}
