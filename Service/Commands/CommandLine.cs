@@ -10,6 +10,7 @@ internal static class CommandLine
     {
         var root = new RootCommand("Live dynamic aperture, tunes and detuning of a storage ring.")
         {
+            AnalyzeCommand.Create(),
         };
 
         var parsed = root.Parse(arguments);

@@ -119,9 +119,9 @@ internal static class FigureImage
         {
             Mark.ThinLine => (1, 0),
             Mark.LineAndMarkers => (2, 5),
-            Mark.Markers => (0, 6),
+            Mark.Markers => (0, 5),
             Mark.Crosses => (0, 9),
-            Mark.Dots => (0, 2),
+            Mark.Dots => (0, 2.5f),
             _ => (2, 0),
         };
 

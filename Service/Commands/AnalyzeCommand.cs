@@ -1,0 +1,102 @@
+using System.CommandLine;
+using System.Text;
+using Aia.Physics.Analysis;
+using Aia.Physics.Formats;
+using Aia.Physics.Optics;
+using Aia.Service.Reports;
+using Aia.Service.Reports.Analysis;
+using Aia.Service.Reports.Charts;
+
+namespace Aia.Service.Commands;
+
+/// <summary><c>aia analyze</c>: one analysis of a lattice file, offline.</summary>
+internal static class AnalyzeCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("analyze", "Analyse a lattice file: optics, detuning and dynamic aperture, from the invariant and by tracking.");
+        var arguments = new AnalyzeArguments(command);
+        command.SetAction((parsed, cancellation) => Task.Run(() => Run(arguments.Read(parsed), parsed.InvocationConfiguration, cancellation), cancellation));
+        return command;
+    }
+
+    private static int Run(AnalyzeRequest request, InvocationConfiguration console, CancellationToken cancellation)
+    {
+        var file = LatticeFile.Read(request.Path, request.File);
+        var lattice = request.QuadrupoleFringes ? file.Lattice.WithQuadrupoleFringes() : file.Lattice;
+        var analysis = Analyzer.Analyze(request.ExactHamiltonian ? lattice.WithExactHamiltonian() : lattice, request.Analysis);
+        var study = new Study(analysis)
+        {
+            Tracking = request.Tracking is { } tracking ? Analyzer.Confirm(analysis, tracking, cancellation) : null,
+            Transverse = request.Full ? Analyzer.EstimateTransverse(analysis) : null,
+            Dispersion = request.Full ? Analyzer.Dispersion(analysis) : null,
+        };
+
+        var stable = analysis.OnMomentum.Status == MotionStatus.Stable;
+        if (request.Json)
+        {
+            var json = StudyJson.From(study);
+            json["notes"] = Json.Array(file.Notes, note => note);
+            console.Output.WriteLine(Encoding.UTF8.GetString(Json.ToUtf8(json, indented: true)));
+        }
+        else if (stable)
+        {
+            TextReport.Write(Describe(request, file, study), console.Output);
+        }
+
+        if (!stable)
+        {
+            console.Error.WriteLine($"aia: {request.Path}: {analysis.OnMomentum.Message}");
+            return ExitCode.Failed;
+        }
+
+        if (request.PlotFolder is not null || request.ReportPath is not null)
+        {
+            Save(Describe(request, file, study) with { Figures = StudyFigures.From(study, request.Tracking, cancellation) }, request, console.Error);
+        }
+
+        return ExitCode.Done;
+    }
+
+    private static Report Describe(AnalyzeRequest request, LatticeFile file, Study study)
+    {
+        var lattice = study.Analysis.Lattice;
+        string?[] model =
+        [
+            request.ExactHamiltonian ? "exact Hamiltonian" : null,
+            request.QuadrupoleFringes ? "quadrupole fringes" : null,
+            request.Tracking is { PhysicalApertures: true } ? "physical apertures" : null,
+        ];
+        return new(
+            $"{Path.GetFileName(request.Path)}: {lattice.Name}",
+            [
+                new("Ring", [],
+                [
+                    ["Circumference", $"{lattice.CircumferenceM:F4} m, in {lattice.Elements.Length} elements"],
+                    ["Energy", lattice.EnergyGeV is { } energy ? $"{energy:G6} GeV" : "not stated"],
+                    ["Model", string.Join(", ", model.OfType<string>().Prepend("4-D"))],
+                ]),
+                .. StudyTables.From(study),
+                new("What the reader approximated or ignored", [], [.. file.Notes.Select(note => ImmutableArray.Create(note))]),
+            ]);
+    }
+
+    private static void Save(Report report, AnalyzeRequest request, TextWriter progress)
+    {
+        if (request.PlotFolder is { } folder)
+        {
+            foreach (var figure in report.Figures)
+            {
+                OutputFile.Write(Path.Combine(folder, $"{figure.Name}.png"), FigureImage.Png(figure));
+            }
+
+            progress.WriteLine($"Wrote {report.Figures.Length} figures to {folder}");
+        }
+
+        if (request.ReportPath is { } path)
+        {
+            HtmlReport.Save(report, path);
+            progress.WriteLine($"Wrote {path}");
+        }
+    }
+}
