@@ -1,0 +1,190 @@
+using static System.Buffers.Binary.BinaryPrimitives;
+
+namespace Aia.Epics.ChannelAccess.Protocol;
+
+internal enum DbrFamily
+{
+    Plain,
+    Status,
+    Time,
+    Graphic,
+    Control,
+}
+
+/// <summary>A layout of a value on the wire: one of seven types, behind the fields of one of five families.</summary>
+internal readonly record struct Dbr(DbrFamily Family, PvType Type)
+{
+    public const ushort PutAcknowledgeTransient = 35, PutAcknowledgeSeverity = 36, StatusAcknowledgeString = 37, ClassName = 38;
+
+    private const int StringSize = 40, UnitsSize = 8, LabelSize = 26, MaxLabels = 16;
+
+    private static readonly DateTimeOffset Epoch = new(1990, 1, 1, 0, 0, 0, TimeSpan.Zero);
+
+    public ushort Code => (ushort)((7 * (int)Family) + (int)Type);
+
+    private static ReadOnlySpan<byte> ElementSizes => [StringSize, 2, 4, 2, 1, 4, 8];
+
+    private static ReadOnlySpan<short> ValueOffsets =>
+        [0, 0, 0, 0, 0, 0, 0, 4, 4, 4, 4, 5, 4, 8, 12, 14, 12, 14, 15, 12, 16, 4, 24, 40, 422, 19, 36, 64, 4, 28, 48, 422, 21, 44, 80];
+
+    private int ElementSize => ElementSizes[(int)Type];
+
+    private int ValueOffset => ValueOffsets[Code];
+
+    private int UnitsOffset => Type is PvType.Real32 or PvType.Real64 ? 8 : 4;
+
+    public static Dbr? FromCode(ushort code) => code < PutAcknowledgeTransient ? new((DbrFamily)(code / 7), (PvType)(code % 7)) : null;
+
+    /// <summary>There is always room for one element: clients take an empty update for the confirmation of a cancel.</summary>
+    public long Size(uint count) => ValueOffset + (Math.Max(count, 1L) * ElementSize);
+
+    /// <summary>Fills a zeroed payload with at most that many elements. Strings must be converted already, and numbers are cast here.</summary>
+    public void Write(Span<byte> payload, Sample sample, PvProperties properties, int count)
+    {
+        if (Family != DbrFamily.Plain)
+        {
+            WriteInt16BigEndian(payload, (short)sample.Alarm.Status);
+            WriteInt16BigEndian(payload[2..], (short)sample.Alarm.Severity);
+        }
+
+        if (Family == DbrFamily.Time && sample.Time > Epoch)
+        {
+            var (seconds, ticks) = Math.DivRem((sample.Time - Epoch).Ticks, TimeSpan.TicksPerSecond);
+            WriteUInt32BigEndian(payload[4..], (uint)seconds);
+            WriteUInt32BigEndian(payload[8..], (uint)(ticks * TimeSpan.NanosecondsPerTick));
+        }
+        else if (Family >= DbrFamily.Graphic && Type != PvType.Text)
+        {
+            WriteProperties(payload, properties);
+        }
+
+        var (numbers, strings) = (sample.Value.Numbers, sample.Value.Strings);
+        for (var i = 0; i < Math.Min(count, sample.Value.Count); i++)
+        {
+            var field = payload.Slice(ValueOffset + (i * ElementSize), ElementSize);
+            if (Type == PvType.Text)
+            {
+                FixedText.Write(field, strings[i]);
+            }
+            else
+            {
+                WriteNumber(field, numbers[i]);
+            }
+        }
+    }
+
+    /// <summary>Null if the payload is too short. A single string may be cut after its NUL, as libca sends it.</summary>
+    public Sample? Read(ReadOnlySpan<byte> payload, uint count)
+    {
+        if (payload.Length < ValueOffset + (Type == PvType.Text && count == 1 ? 1 : (long)count * ElementSize))
+        {
+            return null;
+        }
+
+        var alarm = Family == DbrFamily.Plain ? default : new Alarm((AlarmSeverity)Math.Min(ReadUInt16BigEndian(payload[2..]), (ushort)3), (AlarmStatus)ReadInt16BigEndian(payload));
+        var ticks = Family == DbrFamily.Time ? (ReadUInt32BigEndian(payload[4..]) * TimeSpan.TicksPerSecond) + (ReadUInt32BigEndian(payload[8..]) / TimeSpan.NanosecondsPerTick) : 0;
+        return new(ReadValue(payload[ValueOffset..], (int)count), alarm, ticks == 0 ? default : Epoch.AddTicks(ticks));
+    }
+
+    /// <summary>From a payload of the control family that <see cref="Read"/> has accepted.</summary>
+    public PvProperties ReadProperties(ReadOnlySpan<byte> payload)
+    {
+        if (Type is PvType.Text or PvType.Choice)
+        {
+            var labels = new string[Type == PvType.Text ? 0 : Math.Min((int)ReadUInt16BigEndian(payload[4..]), MaxLabels)];
+            for (var i = 0; i < labels.Length; i++)
+            {
+                labels[i] = FixedText.Read(payload.Slice(6 + (i * LabelSize), LabelSize));
+            }
+
+            return new() { Labels = [.. labels] };
+        }
+
+        var limits = ReadValue(payload[(UnitsOffset + UnitsSize)..], 8).Numbers;
+        return new()
+        {
+            Precision = UnitsOffset == 8 ? ReadInt16BigEndian(payload[4..]) : 0,
+            Units = FixedText.Read(payload.Slice(UnitsOffset, UnitsSize)),
+            DisplayRange = (limits[1], limits[0]),
+            MajorLimits = (limits[5], limits[2]),
+            MinorLimits = (limits[4], limits[3]),
+            ControlRange = (limits[7], limits[6]),
+        };
+    }
+
+    private PvValue ReadValue(ReadOnlySpan<byte> fields, int count)
+    {
+        if (Type == PvType.Text)
+        {
+            var strings = ImmutableArray.CreateBuilder<string>(count);
+            for (var at = 0; strings.Count < count; at += StringSize)
+            {
+                strings.Add(FixedText.Read(fields[at..Math.Min(fields.Length, at + StringSize)]));
+            }
+
+            return new(strings.MoveToImmutable());
+        }
+
+        var numbers = new double[count];
+        for (var i = 0; i < count; i++)
+        {
+            var field = fields[(i * ElementSize)..];
+            numbers[i] = Type switch
+            {
+                PvType.Real64 => ReadDoubleBigEndian(field),
+                PvType.Real32 => ReadSingleBigEndian(field),
+                PvType.Integer32 => ReadInt32BigEndian(field),
+                PvType.Integer16 => ReadInt16BigEndian(field),
+                PvType.Choice => ReadUInt16BigEndian(field),
+                _ => field[0],
+            };
+        }
+
+        return new(System.Runtime.InteropServices.ImmutableCollectionsMarshal.AsImmutableArray(numbers));
+    }
+
+    private void WriteProperties(Span<byte> payload, PvProperties p)
+    {
+        if (Type == PvType.Choice)
+        {
+            WriteInt16BigEndian(payload[4..], (short)Math.Min(p.Labels.Length, MaxLabels));
+            for (var i = 0; i < Math.Min(p.Labels.Length, MaxLabels); i++)
+            {
+                FixedText.Write(payload.Slice(6 + (i * LabelSize), LabelSize), p.Labels[i]);
+            }
+
+            return;
+        }
+
+        WriteInt16BigEndian(payload[4..], (short)(UnitsOffset == 8 ? p.Precision : 0));
+        FixedText.Write(payload.Slice(UnitsOffset, UnitsSize), p.Units);
+        ReadOnlySpan<double> limits =
+            [p.DisplayRange.High, p.DisplayRange.Low, p.MajorLimits.High, p.MinorLimits.High, p.MinorLimits.Low, p.MajorLimits.Low, p.ControlRange.High, p.ControlRange.Low];
+        for (var i = 0; i < (Family == DbrFamily.Control ? 8 : 6); i++)
+        {
+            WriteNumber(payload[(UnitsOffset + UnitsSize + (i * ElementSize))..], UnitsOffset == 4 && double.IsNaN(limits[i]) ? 0 : limits[i]);
+        }
+    }
+
+    private void WriteNumber(Span<byte> field, double number)
+    {
+        switch (Type)
+        {
+            case PvType.Real64:
+                WriteDoubleBigEndian(field, number);
+                break;
+            case PvType.Real32:
+                WriteSingleBigEndian(field, (float)Conversion.Cast(number, Type));
+                break;
+            case PvType.Integer32:
+                WriteInt32BigEndian(field, (int)Conversion.Cast(number, Type));
+                break;
+            case PvType.Octet:
+                field[0] = (byte)Conversion.Cast(number, Type);
+                break;
+            default:
+                WriteUInt16BigEndian(field, (ushort)Conversion.Cast(number, PvType.Choice));
+                break;
+        }
+    }
+}
