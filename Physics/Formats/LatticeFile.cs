@@ -1,5 +1,4 @@
 using Aia.Physics.Files;
-using Aia.Physics.Formats.Elegant;
 using Aia.Physics.Lattices;
 
 namespace Aia.Physics.Formats;
@@ -7,6 +6,8 @@ namespace Aia.Physics.Formats;
 /// <summary>A ring as read from a file. Reading never runs anything from the file.</summary>
 internal sealed record LatticeFile
 {
+    private const double BendToleranceRad = 1e-4;
+
     private LatticeFile(Lattice lattice, ReadLog log) => (Lattice, Notes, Files) = (lattice, log.Notes(), [.. log.Files]);
 
     /// <summary>The ring.</summary>
@@ -18,7 +19,7 @@ internal sealed record LatticeFile
     /// <summary>Every file that was read.</summary>
     internal ImmutableArray<string> Files { get; }
 
-    /// <summary>Reads a lattice, in the format that its extension names.</summary>
+    /// <summary>Reads a lattice, in the format that its extension or its content shows.</summary>
     /// <exception cref="InputException">The file is faulty, passes a limit, or has an element that cannot be modelled.</exception>
     public static LatticeFile Read(string path, LatticeFileOptions options)
     {
@@ -28,14 +29,28 @@ internal sealed record LatticeFile
         }
 
         var log = new ReadLog(options);
-        var lattice = Path.GetExtension(path).ToLowerInvariant() switch
-        {
-            ".lte" or ".new" => ElegantReader.Read(path, log),
-            _ => throw new InputException(new(path), "has no known extension; a lattice is an elegant .lte file"),
-        };
+        var lattice = LatticeFormat.ReaderOf(path)(path, log);
         log.ThrowIfAnyRefused();
-        return lattice.Elements.IsEmpty
-            ? throw new InputException(new(path), $"{lattice.Name} has no elements")
-            : new(lattice with { EnergyGeV = options.EnergyGeV ?? lattice.EnergyGeV }, log);
+        Check(lattice, new(path), log);
+        return new(lattice with { EnergyGeV = options.EnergyGeV ?? lattice.EnergyGeV }, log);
+    }
+
+    private static void Check(Lattice lattice, SourceLocation file, ReadLog log)
+    {
+        if (lattice.Elements.IsEmpty)
+        {
+            throw new InputException(file, $"{lattice.Name} has no elements");
+        }
+
+        if (lattice.Elements.FirstOrDefault(element => !double.IsFinite(element.LengthM + element.HorizontalKickRad + element.VerticalKickRad + element.NormalKnL.Sum() + element.SkewKnL.Sum())) is { } faulty)
+        {
+            throw new InputException(file, $"{faulty.Name} has a length or a strength that overflows");
+        }
+
+        var bendRad = lattice.Elements.Sum(element => element.BendAngleRad * Math.Cos(element.RollRad));
+        if (Math.Abs(Math.Abs(bendRad) - Math.Tau) > BendToleranceRad)
+        {
+            log.Note(file, lattice.Name, FormattableString.Invariant($"the total bend is {bendRad:F6} rad ({double.RadiansToDegrees(bendRad):F3}°), not 2π"));
+        }
     }
 }

@@ -9,8 +9,8 @@ internal sealed class ReadLog(LatticeFileOptions options)
 {
     private const int MaxFiles = 1000, MostRefusalsNamed = 10;
 
-    private readonly OrderedDictionary<string, (SourceLocation Location, string Subject, int Count)> _notes = [];
-    private readonly List<(SourceLocation Location, string Element)> _refused = [];
+    private readonly OrderedDictionary<string, (SourceLocation Location, string Subject, HashSet<string> Subjects)> _notes = [];
+    private readonly OrderedDictionary<string, SourceLocation> _refused = [];
     private long _characters;
 
     public LatticeFileOptions Options => options;
@@ -27,9 +27,12 @@ internal sealed class ReadLog(LatticeFileOptions options)
             : throw new InputException(new(path), $"the lattice reads more than {MaxFiles} files, or {TextFile.MaxBytes >> 20} MB in all");
     }
 
-    /// <summary>Notes with the same message are listed once, at the first place, with their number.</summary>
-    public void Note(SourceLocation location, string subject, string message) =>
-        _notes[message] = _notes.TryGetValue(message, out var first) ? first with { Count = first.Count + 1 } : (location, subject, 1);
+    /// <summary>Notes with the same message are listed once, at the first place, with the number of their subjects.</summary>
+    public void Note(SourceLocation location, string subject, string message)
+    {
+        var note = _notes.TryGetValue(message, out var first) ? first : _notes[message] = (location, subject, []);
+        note.Subjects.Add(subject);
+    }
 
     /// <summary>A powered element that has no model: a drift if the options say so, and otherwise an error at the end.</summary>
     public Element Unmodelled(SourceLocation location, string name, string type, double lengthM)
@@ -40,7 +43,7 @@ internal sealed class ReadLog(LatticeFileOptions options)
         }
         else
         {
-            _refused.Add((location, $"{name} ({type})"));
+            _refused.TryAdd($"{name} ({type})", location);
         }
 
         return new(name, ElementKind.Drift) { LengthM = lengthM };
@@ -52,11 +55,11 @@ internal sealed class ReadLog(LatticeFileOptions options)
         {
             var more = _refused.Count > MostRefusalsNamed ? $" and {_refused.Count - MostRefusalsNamed} more" : "";
             throw new InputException(
-                _refused[0].Location,
-                $"cannot model {string.Join(", ", _refused.Take(MostRefusalsNamed).Select(refused => refused.Element))}{more}. Switch it off in the file, or have its name or type treated as a drift");
+                _refused.GetAt(0).Value,
+                $"cannot model {string.Join(", ", _refused.Keys.Take(MostRefusalsNamed))}{more}. Switch it off in the file, or have its name or type treated as a drift");
         }
     }
 
     public ImmutableArray<string> Notes() =>
-        [.. _notes.Select(note => $"{note.Value.Location}: {note.Value.Subject}{(note.Value.Count > 1 ? $" and {note.Value.Count - 1} more" : "")}: {note.Key}")];
+        [.. _notes.Select(note => $"{note.Value.Location}: {note.Value.Subject}{(note.Value.Subjects.Count > 1 ? $" and {note.Value.Subjects.Count - 1} more" : "")}: {note.Key}")];
 }

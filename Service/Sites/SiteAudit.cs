@@ -8,19 +8,12 @@ namespace Aia.Service.Sites;
 /// <summary>Looks for what is implausible in a site that loads.</summary>
 internal static class SiteAudit
 {
-    private const double BendToleranceRad = 1e-4;
     private const int NamesInOneLine = 8;
 
     /// <summary>What the files alone show.</summary>
     public static void CheckFiles(Site site, Findings findings)
     {
         var (lattice, latticeFile) = (site.Lattice, new SourceLocation(site.Options.Lattice.File!));
-        var bendRad = lattice.Elements.Sum(element => element.BendAngleRad * Math.Cos(element.RollRad));
-        if (Math.Abs(Math.Abs(bendRad) - Math.Tau) > BendToleranceRad)
-        {
-            findings.Warn(latticeFile, $"the total bend is {bendRad:F6} rad ({double.RadiansToDegrees(bendRad):F3}°), not 2π");
-        }
-
         if (RingOptics.Solve(lattice).Message is { } instability)
         {
             findings.Warn(latticeFile, $"the design ring holds no beam: {instability}");

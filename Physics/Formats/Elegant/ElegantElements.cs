@@ -6,7 +6,7 @@ namespace Aia.Physics.Formats.Elegant;
 /// <summary>Turns elegant's definitions into elements.</summary>
 internal static class ElegantElements
 {
-    private const int MaxOrder = 20;
+    private const int MaxOrder = ElementConversions.MaxOrder;
 
     /// <summary>Attributes that only steer elegant's own integration, correction or output.</summary>
     private static readonly string[] Bookkeeping =
@@ -32,7 +32,8 @@ internal static class ElegantElements
             "MULT" => Multipole(plain, d, log),
             "SBEN" or "RBEN" or "CSBEND" or "CSRCSBEND" or "KSBEND" => Bend(plain, d, log),
             "MAXAMP" or "RCOL" or "ECOL" => plain with { Aperture = Opening(d) },
-            "EMATRIX" or "ROTATE" => plain with { Kind = ElementKind.Matrix, Entrance = new() { Map = Matrix(d) } },
+            "EMATRIX" => Matrix(plain, ElementConversions.MapBeforeDrift(plain.LengthM, (row, column) => d[$"R{row}{column}"], row => d[$"C{row}"])),
+            "ROTATE" => Matrix(plain, ElementConversions.RollMap(d["TILT"])),
             _ => null,
         };
         if (element is null)
@@ -76,6 +77,8 @@ internal static class ElegantElements
 
         return ElegantTypes.Markers.Contains(d.Type) ? plain with { Kind = ElementKind.Marker } : isOff ? plain : log.Unmodelled(d.Location, d.Name, d.Type, plain.LengthM);
     }
+
+    private static Element Matrix(Element plain, LinearMap map) => plain with { Kind = ElementKind.Matrix, Entrance = new() { Map = map } };
 
     private static Element Placed(Element element, Definition d) => element with { ShiftXM = d["DX"], ShiftYM = d["DY"], RollRad = d["TILT"] };
 
@@ -148,18 +151,5 @@ internal static class ElegantElements
             Elliptical: open.Length == 0 && (d.Type == "ECOL" || d["ELLIPTICAL"] != 0));
 
         static double Limit(double halfWidthM) => halfWidthM > 0 ? halfWidthM : double.PositiveInfinity;
-    }
-
-    /// <summary>An element's length is tracked as a drift after its map, so that drift is taken out of the matrix.</summary>
-    private static LinearMap Matrix(Definition d)
-    {
-        var (sin, cos) = Math.SinCos(d.Type == "ROTATE" ? d["TILT"] : 0);
-        return d.Type == "ROTATE"
-            ? new([cos, 0, sin, 0, 0, cos, 0, sin, -sin, 0, cos, 0, 0, -sin, 0, cos], [0, 0, 0, 0], [0, 0, 0, 0])
-            : new([.. Enumerable.Range(0, 16).Select(i => Entry((i / 4) + 1, row => $"R{row}{(i % 4) + 1}"))], Column(row => $"C{row}"), Column(row => $"R{row}6"));
-
-        ImmutableArray<double> Column(Func<int, string> name) => [.. Enumerable.Range(1, 4).Select(row => Entry(row, name))];
-
-        double Entry(int row, Func<int, string> name) => d[name(row)] - (row % 2 == 1 ? d["L"] * d[name(row + 1)] : 0);
     }
 }

@@ -10,6 +10,10 @@ public class AnalyzeReferenceTests
     [InlineData("nsls2/20170905_bare.lte")]
     [InlineData("nsls2/errors.lte")]
     [InlineData("nsls2/sextupole-trip.lte")]
+    [InlineData("diamond/I04.mat")]
+    [InlineData("esrf-ebs/hmba.mat")]
+    [InlineData("soleil/soleil.m")]
+    [InlineData("sls2/sls.madx", "--line", "ring", "--energy", "2.7")]
     public async Task A_real_ring_agrees_with_pyAT(string name, params string[] flags)
     {
         var path = Repository.Shared($"machines/{name}");

@@ -1,0 +1,91 @@
+using System.Text;
+
+namespace Aia.Physics.Formats.At;
+
+/// <summary>One MATLAB array. Its content is decoded on demand, and never deeper than a lattice needs.</summary>
+internal sealed class MatArray
+{
+    private const int Cell = 1, Struct = 2, Char = 4, FirstNumeric = 6, LastNumeric = 15, Utf8 = 16;
+    private const int MaxFields = 1000;
+
+    /// <summary>Anything larger is a table that no element of ours reads.</summary>
+    private const int MaxValueBytes = 8192;
+
+    private readonly MatCursor _content;
+    private readonly int _class, _rows;
+    private readonly double _count;
+
+    public MatArray(MatCursor content)
+    {
+        _content = content;
+        _class = content.AtEnd ? FirstNumeric : content.Next().Data is { Length: >= 4 } flags ? (int)(content.Word(flags.Span) & 0xFF) : throw content.Damaged();
+        if (!content.AtEnd && _class <= LastNumeric)
+        {
+            var dimensions = content.Next() is (var type, { Length: <= 256 } data) ? content.Numbers(type, data.Span) : throw content.Damaged();
+            (_rows, _count) = ((int)dimensions.FirstOrDefault(), dimensions.Aggregate(1.0, (product, size) => product * size));
+            Name = content.Next().Data is { Length: <= 256 } name ? Encoding.UTF8.GetString(name.Span) : throw content.Damaged();
+        }
+    }
+
+    public string Name { get; } = "";
+
+    public bool IsCell => _class == Cell;
+
+    public bool IsStruct => _class == Struct;
+
+    private int Count => _count is >= 0 and <= BeamLines.MaxElements ? (int)_count : throw _content.Fault($"has an array of more than {BeamLines.MaxElements} elements");
+
+    public IEnumerable<MatArray> Cells()
+    {
+        var content = _content.Copy();
+        return Enumerable.Range(0, Count).Select(_ => new MatArray(content.Over(content.Next().Data)));
+    }
+
+    /// <summary>The fields of each struct in the array, as <see cref="AtElement"/> holds them.</summary>
+    public IEnumerable<Dictionary<string, object?>> Structs()
+    {
+        var content = _content.Copy();
+        var width = content.Next().Data is { Length: 4 } word ? Math.Max(1, content.Word(word.Span)) : throw content.Damaged();
+        var packed = content.Next().Data;
+        var names = packed.Length / width <= MaxFields ? new string[packed.Length / width] : throw content.Fault($"has a struct of more than {MaxFields} fields");
+        for (var i = 0; i < names.Length; i++)
+        {
+            var name = packed.Span.Slice(i * (int)width, (int)width);
+            names[i] = Encoding.UTF8.GetString(name.Contains((byte)0) ? name[..name.IndexOf((byte)0)] : name);
+        }
+
+        for (var i = 0; i < Count && names.Length > 0; i++)
+        {
+            var fields = new Dictionary<string, object?>(names.Length);
+            foreach (var name in names)
+            {
+                fields[name] = new MatArray(content.Over(content.Next().Data)).Value();
+            }
+
+            yield return fields;
+        }
+    }
+
+    private object? Value()
+    {
+        if (_class is not (Char or (>= FirstNumeric and <= LastNumeric)))
+        {
+            return null;
+        }
+
+        var (type, data) = _count == 0 ? (2, default) : _content.Next();
+        if (data.Length > MaxValueBytes)
+        {
+            return null;
+        }
+
+        if (_class == Char)
+        {
+            return (type == Utf8 ? Encoding.UTF8.GetString(data.Span) : new string(Array.ConvertAll(_content.Numbers(type, data.Span), code => (char)code))).TrimEnd();
+        }
+
+        var byColumn = _content.Numbers(type, data.Span);
+        var columns = byColumn.Length != _count || (_rows <= 0 && _count != 0) ? throw _content.Damaged() : byColumn.Length / Math.Max(1, _rows);
+        return _rows <= 1 || columns <= 1 ? byColumn : [.. byColumn.Select((_, at) => byColumn[(at % columns * _rows) + (at / columns)])];
+    }
+}
