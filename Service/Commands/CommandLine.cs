@@ -11,6 +11,9 @@ internal static class CommandLine
         var root = new RootCommand("Live dynamic aperture, tunes and detuning of a storage ring.")
         {
             AnalyzeCommand.Create(),
+            SimCommand.Create(),
+            InitCommand.Create(),
+            ImportCommand.Create(),
         };
 
         var parsed = root.Parse(arguments);
