@@ -3,10 +3,10 @@ using Aia.Physics.Files;
 namespace Aia.Physics.Analysis;
 
 /// <summary>What to compute from the invariant.</summary>
-internal sealed record AnalysisOptions
+public sealed record AnalysisOptions
 {
     /// <summary>The highest order of invariant that can be asked for.</summary>
-    public const int MaxOrder = 15;
+    internal const int MaxOrder = 15;
 
     /// <summary>Relative momentum deviations δ. δ = 0 is analysed whether it is listed or not.</summary>
     public ImmutableArray<double> Momenta { get; init; } = [0];

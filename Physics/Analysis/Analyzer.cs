@@ -6,7 +6,7 @@ using Aia.Physics.Optics;
 namespace Aia.Physics.Analysis;
 
 /// <summary>The way into the physics. Every method is pure and thread-safe: its result depends on its arguments alone.</summary>
-internal static class Analyzer
+public static class Analyzer
 {
     /// <summary>Closed orbits, tunes, invariants, tori and apertures, with no multi-turn tracking.</summary>
     /// <exception cref="InputException">An option is out of range, or names no element.</exception>

@@ -3,7 +3,7 @@ using Aia.Physics.Optics;
 namespace Aia.Physics.Analysis;
 
 /// <summary>The tune on the torus through one point of the x axis. Outside the last closed torus there are no numbers.</summary>
-internal sealed record DetuningPoint
+public sealed record DetuningPoint
 {
     internal DetuningPoint()
     {

@@ -3,7 +3,7 @@ using Aia.Physics.Optics;
 namespace Aia.Physics.Analysis;
 
 /// <summary>The analysis at one momentum. Unless the motion is stable, it holds only the status and the message.</summary>
-internal sealed record MomentumAnalysis
+public sealed record MomentumAnalysis
 {
     internal MomentumAnalysis()
     {
@@ -50,4 +50,4 @@ internal sealed record MomentumAnalysis
 }
 
 /// <summary>Positive distances from the closed orbit to the edge of stable motion, towards +x and −x.</summary>
-internal readonly record struct MidPlaneAperture(double PlusM, double MinusM);
+public readonly record struct MidPlaneAperture(double PlusM, double MinusM);

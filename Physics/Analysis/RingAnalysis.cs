@@ -4,7 +4,7 @@ using Aia.Physics.Optics;
 namespace Aia.Physics.Analysis;
 
 /// <summary>What the invariants say about one lattice, with no multi-turn tracking.</summary>
-internal sealed record RingAnalysis
+public sealed record RingAnalysis
 {
     internal RingAnalysis()
     {

@@ -4,7 +4,7 @@ using Aia.Physics.Optics;
 namespace Aia.Physics.Confirmation;
 
 /// <summary>What multi-turn tracking says about an analysed ring.</summary>
-internal sealed record TrackingConfirmation
+public sealed record TrackingConfirmation
 {
     internal TrackingConfirmation()
     {
@@ -25,7 +25,7 @@ internal sealed record TrackingConfirmation
 }
 
 /// <summary>Tracking at one momentum, launched along x from the closed orbit.</summary>
-internal sealed record TrackedMomentum
+public sealed record TrackedMomentum
 {
     internal TrackedMomentum()
     {
@@ -53,7 +53,7 @@ internal sealed record TrackedMomentum
 }
 
 /// <summary>What ended a tracked aperture.</summary>
-internal enum ApertureLimit
+public enum ApertureLimit
 {
     /// <summary>The motion became unbounded.</summary>
     Dynamic,

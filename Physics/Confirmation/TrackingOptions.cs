@@ -3,7 +3,7 @@ using Aia.Physics.Analysis;
 namespace Aia.Physics.Confirmation;
 
 /// <summary>What to confirm by tracking. The mid-plane aperture and the tunes are always tracked.</summary>
-internal sealed record TrackingOptions
+public sealed record TrackingOptions
 {
     /// <summary>How many turns a particle must survive.</summary>
     public int Turns { get; init; } = 1024;

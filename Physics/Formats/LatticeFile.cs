@@ -4,7 +4,7 @@ using Aia.Physics.Lattices;
 namespace Aia.Physics.Formats;
 
 /// <summary>A ring as read from a file. Reading never runs anything from the file.</summary>
-internal sealed record LatticeFile
+public sealed record LatticeFile
 {
     private const double BendToleranceRad = 1e-4;
 

@@ -1,7 +1,7 @@
 namespace Aia.Physics.Formats;
 
 /// <summary>What a lattice file may leave open.</summary>
-internal sealed record LatticeFileOptions
+public sealed record LatticeFileOptions
 {
     /// <summary>The line, sequence or variable that is the ring. Null takes the file's own choice.</summary>
     public string? Line { get; init; }
@@ -14,7 +14,7 @@ internal sealed record LatticeFileOptions
 }
 
 /// <summary>What stands in for an element that cannot be modelled.</summary>
-internal enum Treatment
+public enum Treatment
 {
     /// <summary>Empty space of the same length.</summary>
     Drift,

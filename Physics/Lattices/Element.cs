@@ -6,7 +6,7 @@ namespace Aia.Physics.Lattices;
 /// </summary>
 /// <param name="Name">As in the file. Several elements may share a name.</param>
 /// <param name="Kind">What the element is for.</param>
-internal sealed record Element(string Name, ElementKind Kind)
+public sealed record Element(string Name, ElementKind Kind)
 {
     /// <summary>Arc length. Zero for a thin element; a drift may be negative.</summary>
     public double LengthM { get; init; }

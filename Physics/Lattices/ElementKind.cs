@@ -1,7 +1,7 @@
 namespace Aia.Physics.Lattices;
 
 /// <summary>What an element is for.</summary>
-internal enum ElementKind
+public enum ElementKind
 {
     /// <summary>Empty space, or anything that acts as such: a cavity, a collimator.</summary>
     Drift,

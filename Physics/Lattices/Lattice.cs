@@ -3,7 +3,7 @@ namespace Aia.Physics.Lattices;
 /// <summary>A whole ring, with every cell written out. New settings give a new lattice.</summary>
 /// <param name="Name">The line or sequence.</param>
 /// <param name="Elements">In the order that the beam meets them.</param>
-internal sealed record Lattice(string Name, ImmutableArray<Element> Elements)
+public sealed record Lattice(string Name, ImmutableArray<Element> Elements)
 {
     /// <summary>The beam energy, where the file or the user states it. Tracking does not need it.</summary>
     public double? EnergyGeV { get; init; }

@@ -5,7 +5,7 @@ namespace Aia.Physics.Optics;
 /// <param name="Tune">With the integer part.</param>
 /// <param name="BetaM">Courant–Snyder β.</param>
 /// <param name="Alpha">Courant–Snyder α.</param>
-internal sealed record LinearOptics(PhasePoint ClosedOrbit, PlanePair Tune, PlanePair BetaM, PlanePair Alpha)
+public sealed record LinearOptics(PhasePoint ClosedOrbit, PlanePair Tune, PlanePair BetaM, PlanePair Alpha)
 {
     /// <summary>The tunes without their integer part, from 0 up to 1.</summary>
     public PlanePair FractionalTune => new(Tune.X - Math.Floor(Tune.X), Tune.Y - Math.Floor(Tune.Y));

@@ -1,7 +1,7 @@
 namespace Aia.Physics.Optics;
 
 /// <summary>Whether a ring can hold a beam at one momentum.</summary>
-internal enum MotionStatus
+public enum MotionStatus
 {
     /// <summary>There is a closed orbit, and small oscillations about it are stable.</summary>
     Stable,

@@ -4,7 +4,7 @@ using Aia.Physics.Arithmetic;
 namespace Aia.Physics.Optics;
 
 /// <summary>A point of transverse phase space. Momenta are over the design momentum.</summary>
-internal readonly record struct PhasePoint(double XM, double Px, double YM, double Py)
+public readonly record struct PhasePoint(double XM, double Px, double YM, double Py)
 {
     internal Vector256<double> Vector => Vector256.Create(XM, Px, YM, Py);
 
