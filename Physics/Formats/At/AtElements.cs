@@ -22,14 +22,16 @@ internal static class AtElements
             "Corrector" => Steered(Ignoring(plain, source, method, log, "PolynomA", "PolynomB") with { Kind = ElementKind.Corrector }, source, angle => angle),
             "StrMPoleSymplectic4" or "ExactMultipole" => Straight(Ignoring(plain, source, method, log, "BendingAngle"), source, log),
             "ThinMPole" => Thin(plain, source, log),
-            "BndMPoleSymplectic4" or "BndMPoleSymplectic4E2" or "BndStrMPoleSymplectic4" => Bend(Straight(plain, source, log), source, exact: false, log),
+            "QuadMPoleFringe" => Straight(plain, source, log) with { Entrance = new() { QuadrupoleFringe = true }, Exit = new() { QuadrupoleFringe = true } },
+            "BndMPoleSymplectic4" or "BndMPoleSymplectic4FrgF" or "BndStrMPoleSymplectic4" => Bend(Straight(plain, source, log), source, exact: false, log),
+            "BndMPoleSymplectic4E2" => SecondOrderBend(Bend(Straight(plain, source, log), source, exact: false, log), source, log),
             "ExactSectorBend" or "ExactRectangularBend" or "ExactRectBend" => Bend(Straight(plain, source, log), source, exact: true, log),
             "QuadLinear" => Linear(plain, source, method, log),
             "BendLinear" => LinearBend(Linear(plain, source, method, log), source),
             "Matrix66" => plain with { Kind = ElementKind.Matrix },
             _ => Other(plain, source, pass, method, log),
         };
-        if (pass is "BndMPoleSymplectic4E2" || (pass is "BndStrMPoleSymplectic4" or "ExactRectangularBend" or "ExactRectBend" && element.NormalKnL.Any(strength => strength != 0)))
+        if (pass is "BndStrMPoleSymplectic4" or "ExactRectangularBend" or "ExactRectBend" && element.NormalKnL.Any(strength => strength != 0))
         {
             log.Note(source.Location, source.Name, $"{method} is approximated by a sector bend with the same field and faces");
         }
@@ -184,6 +186,15 @@ internal static class AtElements
                 EdgeModel = exact ? EdgeModel.Brown : model switch { 2 => EdgeModel.Soleil, 3 => EdgeModel.ThomX, _ => EdgeModel.Brown },
             };
         }
+    }
+
+    /// <summary>The pass has the curved geometry to second order, and the sextupole term that curvature adds to a gradient.</summary>
+    private static Element SecondOrderBend(Element bend, AtElement source, ReadLog log)
+    {
+        var curvedK2L = bend.LengthM == 0 ? 0 : 2 * bend.Normal(1) * bend.BendAngleRad / bend.LengthM;
+        var caveat = curvedK2L != 0 || source.IsSet("H1") || source.IsSet("H2") ? "; with a gradient or curved faces, the chromaticities differ from AT's" : "";
+        log.Note(source.Location, source.Name, $"BndMPoleSymplectic4E2Pass is tracked as an exact sector bend{caveat}");
+        return bend.WithNormal(2, bend.Normal(2) + curvedK2L) with { Hamiltonian = Hamiltonian.Exact };
     }
 
     private static Element Linear(Element plain, AtElement source, string method, ReadLog log)

@@ -16,7 +16,7 @@ internal static class MatReader
     {
         log.Files.Add(path);
         var variables = Variables(path, TextFile.ReadBytes(path)).Where(variable => variable.IsCell || variable.IsStruct).ToList();
-        var rings = variables.Where(variable => Structs(variable).FirstOrDefault()?.ContainsKey("FamName") == true).ToList();
+        var rings = variables.Where(variable => Structs(variable).Take(2).Count(fields => fields.ContainsKey("FamName")) == 2).ToList();
         var chosen = log.Options.Line is { } line ? Named(line) : rings.Count == 1 ? rings[0] : Named("RING") ?? Named("THERING");
         if (chosen is null)
         {

@@ -6,8 +6,8 @@ namespace Aia.Physics.Formats.Elegant;
 /// <param name="Name">As written.</param>
 /// <param name="Type">The keyword's full name.</param>
 /// <param name="Location">Where it is defined.</param>
-/// <param name="Attributes">By name without underscores: a number, or text.</param>
-internal sealed record Definition(string Name, string Type, SourceLocation Location, Dictionary<string, (double? Number, string Text)> Attributes)
+/// <param name="Attributes">By name without underscores: a number, or else text and the reason why it is no number.</param>
+internal sealed record Definition(string Name, string Type, SourceLocation Location, Dictionary<string, (double? Number, string Text, string? Fault)> Attributes)
 {
     private readonly HashSet<string> _used = [];
 
@@ -16,7 +16,7 @@ internal sealed record Definition(string Name, string Type, SourceLocation Locat
 
     public double this[string attribute, double fallback = 0] => !Has(attribute) ? fallback
         : Attributes[attribute].Number is { } number && double.IsFinite(number) ? number
-        : throw new InputException(Location, $"{Name}: {attribute}={Attributes[attribute].Text} is not a number");
+        : throw new InputException(Location, $"{Name}: {attribute}={Attributes[attribute].Text} is not a number{(Attributes[attribute].Fault is { } fault ? $": {fault}" : "")}");
 
     public string Text(string attribute) => Has(attribute) ? Attributes[attribute].Text : "";
 

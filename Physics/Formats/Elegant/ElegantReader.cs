@@ -27,7 +27,10 @@ internal sealed class ElegantReader(ReadLog log)
         {
             if (text.StartsWith('%'))
             {
-                _rpn.Run(text[1..], location);
+                if (_rpn.Run(text[1..]).Fault is { } fault)
+                {
+                    throw new InputException(location, fault);
+                }
             }
             else if (text.StartsWith("#INCLUDE:", StringComparison.OrdinalIgnoreCase))
             {
@@ -78,26 +81,24 @@ internal sealed class ElegantReader(ReadLog log)
             var (key, value) = Statements.Split(setting, '=', location, most: 2) is [var k, var v]
                 ? (k, v)
                 : throw new InputException(location, $"{name}: expected ATTRIBUTE=VALUE, not '{setting}'");
-            definition.Attributes[key.Replace("_", "", StringComparison.Ordinal)] = (ElegantTypes.IsText(key) ? null : Number(value, name, location), Statements.Unquote(value));
+            definition.Attributes[key.Replace("_", "", StringComparison.Ordinal)] = Evaluate(value);
         }
 
         _definitions[name] = definition;
     }
 
-    private double? Number(string value, string element, SourceLocation location)
+    /// <summary>Only the attribute's use shows whether a quoted value is RPN or a file's name, so a fault waits until then.</summary>
+    private (double? Number, string Text, string? Fault) Evaluate(string value)
     {
+        var text = Statements.Unquote(value);
         if (double.TryParse(value.Replace('D', 'E'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number))
         {
-            return number;
-        }
-
-        if (value.StartsWith('"'))
-        {
-            return _rpn.Run(Statements.Unquote(value), location);
+            return (number, text, null);
         }
 
         // elegant would read L=2*3 as 2, which nobody means.
-        return char.IsLetter(value[0]) ? null : throw new InputException(location, $"{element}: {value} is not a number; an expression must be quoted RPN");
+        var (result, fault) = value.StartsWith('"') ? _rpn.Run(text) : (null, "an expression must be quoted RPN");
+        return (result, text, fault);
     }
 
     private ImmutableArray<LineMember> Members(string bracketed, SourceLocation location, int depth)

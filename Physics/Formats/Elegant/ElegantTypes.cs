@@ -11,32 +11,28 @@ internal static class ElegantTypes
         "RFCA", "RFCW", "MODRF", "RAMPRF", "RFMODE", "TRFMODE", "FRFMODE", "FTRFMODE", "WAKE", "TRWAKE", "LRWAKE", "ZLONGIT", "ZTRANSVERSE",
         "CHARGE", "ENERGY", "SREFFECTS", "IBSCATTER", "TSCATTER", "SCATTER", "SCMULT", "IONEFFECTS", "TFBPICKUP", "TFBDRIVER", "CENTER", "CLEAN",
         "MALIGN", "BUMPER", "MBUMPER", "PFILTER", "SCRAPER", "APCONTOUR", "SPEEDBUMP", "TAPERAPC", "TAPERAPE", "TAPERAPR",
+        "RAMPP", "REMCOR", "SAMPLE", "TRCOUNT", "DSCATTER", "CORGPIPE", "CPICKUP", "CKICKER", "EMITTANCE",
     ];
 
-    public static readonly string[] Markers = ["MARK", "WATCH", "HISTOGRAM", "MHISTOGRAM", "RECIRC", "FLOOR"];
+    public static readonly string[] Markers = ["MARK", "WATCH", "HISTOGRAM", "MHISTOGRAM", "RECIRC", "FLOOR", "SLICE"];
 
     private static readonly string[] All =
     [
         "DRIF", "EDRIFT", "CSRDRIFT", "LSCDRIFT", "MONI", "HMON", "VMON", "HKICK", "VKICK", "KICKER", "EHKICK", "EVKICK", "EKICKER",
         "QUAD", "KQUAD", "SEXT", "KSEXT", "OCTU", "KOCT", "KQUSE", "MULT", "SBEN", "RBEN", "CSBEND", "CSRCSBEND", "KSBEND",
         "MAXAMP", "RCOL", "ECOL", "EMATRIX", "ROTATE",
-        "SOLE", "WIGGLER", "CWIGGLER", "GFWIGGLER", "UKICKMAP", "KICKMAP", "CCBEND", "NIBEND", "LGBEND", "MATR", "ILMATRIX", "FMULT", "KPOLY",
+        "SOLE", "WIGGLER", "CWIGGLER", "GFWIGGLER", "UKICKMAP", "GKICKMAP", "CCBEND", "NIBEND", "LGBEND", "MATR", "ILMATRIX", "FMULT", "KPOLY",
         "BGGEXP", "BMAPXY", "BMXYZ", "BRAT", "FTABLE", "MAPSOLENOID", "RFDF", "RFTM110", "TWLA", "BEAMBEAM", "SCRIPT", "BRANCH", "QUFRINGE", "MAGNIFY", "TWISS",
         .. Inert,
         .. Markers,
     ];
 
-    /// <summary>A word matches a keyword if either begins with the other.</summary>
+    /// <summary>A word matches a keyword if either begins with the other. An unknown one stays as it is, and is refused only if the ring uses it.</summary>
     public static string FullName(string word, SourceLocation location) => All.Contains(word) ? word
         : All.Where(type => type.StartsWith(word, StringComparison.Ordinal) || word.StartsWith(type, StringComparison.Ordinal)).ToArray() switch
         {
             [var only] => only,
-            [] => throw new InputException(location, $"{word} is neither an element type nor an earlier element"),
+            [] => word,
             var several => throw new InputException(location, $"{word} could be {string.Join(" or ", several)}"),
         };
-
-    /// <summary>Whether a quoted value is a word or a file name, not RPN.</summary>
-    public static bool IsText(string attribute) =>
-        attribute is "GROUP" or "MODE" or "LABEL" or "FIDUCIAL" or "METHOD" or "DIRECTION" or "COMMAND" or "ID" or "MODEL" or "BRANCH_TO" or "ELSE_TO" or "INSERT_FROM"
-        || Array.Exists(["FILE", "COLUMN", "MULTIPOLES", "WAVEFORM", "SIDE", "OUTPUT", "INPUT", "READOUT", "RECORD", "WAKES", "MODULATION", "ZREAL", "ZIMAG"], part => attribute.Contains(part, StringComparison.Ordinal));
 }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Aia.Physics.Files;
 
 namespace Aia.Physics.Formats.Elegant;
 
@@ -18,40 +17,43 @@ internal sealed class Rpn
         ["re_mks"] = 2.8179403262e-15,
     };
 
-    /// <summary>The top of the stack afterwards, if there is one.</summary>
-    public double? Run(string program, SourceLocation location)
+    /// <summary>The top of the stack afterwards, if there is one, or else what is wrong with the program.</summary>
+    public (double? Result, string? Fault) Run(string program)
     {
         var (stack, words) = (new Stack<double>(), program.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         for (var i = 0; i < words.Length; i++)
         {
             var word = words[i];
-            if (word == "sto")
-            {
-                stack.Push(_variables[++i < words.Length ? words[i] : throw new InputException(location, "sto needs a name")] = Pop());
-            }
-            else if (_variables.TryGetValue(word, out var value) || double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+            if (_variables.TryGetValue(word, out var value) || double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
             {
                 stack.Push(value);
-            }
-            else if (word is "pop" or "dup" or "=" or "swap")
-            {
-                var top = Pop();
-                Array.ForEach<double>(word == "pop" ? [] : word == "swap" ? [top, Pop()] : [top, top], stack.Push);
-            }
-            else if (Binary(word) is { } binary)
-            {
-                var right = Pop();
-                stack.Push(binary(Pop(), right));
-            }
-            else
-            {
-                stack.Push((Unary(word) ?? throw new InputException(location, $"'{word}' is neither a stored variable nor an RPN function"))(Pop()));
+                continue;
             }
 
-            double Pop() => stack.TryPop(out var top) ? top : throw new InputException(location, $"'{word}' lacks an operand in \"{program.Trim()}\"");
+            var (binary, unary) = (Binary(word), Unary(word));
+            if (binary is null && unary is null && word is not ("sto" or "pop" or "dup" or "=" or "swap"))
+            {
+                return (null, $"'{word}' is neither a stored variable nor an RPN function");
+            }
+
+            if (stack.Count < (binary is not null || word == "swap" ? 2 : 1) || (word == "sto" && i + 1 == words.Length))
+            {
+                return (null, $"'{word}' lacks an operand");
+            }
+
+            var top = stack.Pop();
+            double[] results = word switch
+            {
+                "sto" => [_variables[words[++i]] = top],
+                "pop" => [],
+                "dup" or "=" => [top, top],
+                "swap" => [top, stack.Pop()],
+                _ => [binary is null ? unary!(top) : binary(stack.Pop(), top)],
+            };
+            Array.ForEach(results, stack.Push);
         }
 
-        return stack.TryPeek(out var result) ? result : null;
+        return (stack.TryPeek(out var result) ? result : null, null);
     }
 
     private static Func<double, double, double>? Binary(string word) => word switch
@@ -92,6 +94,11 @@ internal sealed class Rpn
         "dsin" => x => Math.Sin(x * Degree),
         "dcos" => x => Math.Cos(x * Degree),
         "dtan" => x => Math.Tan(x * Degree),
+        "dasin" => x => Math.Asin(x) / Degree,
+        "dacos" => x => Math.Acos(x) / Degree,
+        "datan" => x => Math.Atan(x) / Degree,
+        "beta.p" => p => p / double.Hypot(p, 1),
+        "gamma.p" => p => double.Hypot(p, 1),
         _ => null,
     };
 }

@@ -94,7 +94,7 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
     private bool TryDefineMacro(ref ArraySegment<Token> rest)
     {
         var after = rest[1..];
-        var parameters = rest[0].Kind == TokenKind.Name && after is [{ Text: "(" }, ..] ? Syntax.TakeGroup(ref after, "(", ")", rest[0].Location) : [];
+        var parameters = rest[0].Kind == TokenKind.Name && after is [{ Text: "(" }, ..] ? Syntax.TakeGroup(ref after, "(", ")", rest[0].Location) : ArraySegment<Token>.Empty;
         if (after is not [{ Text: ":" }, var macro, { Text: "=" }, ..] || !macro.Is("macro"))
         {
             return false;
@@ -129,6 +129,9 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
             case [{ Kind: TokenKind.Name or TokenKind.Quoted } label, { Text: ":" }, { Kind: TokenKind.Name } type, .. var rest]:
                 Define(label, type, rest);
                 break;
+            case [{ Kind: TokenKind.Name } label, { Text: "(" }, ..] when statement.IndexOutsideBrackets(":") is > 3 and var colon && statement[colon..] is [_, var type, .. var body] && type.Is("line"):
+                scope.Lines.Define(label.Text, [.. statement[2..(colon - 1)].Items().Select(parameter => parameter[0].Text)], body, label.Location);
+                break;
             case [{ Kind: TokenKind.Name } command, .. var rest] when rest is not [{ Text: "(" or "=" or ":=" or ":" }, ..]:
                 RunCommand(command, rest);
                 break;
@@ -142,8 +145,7 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
         var (name, location) = (label.Text, label.Location);
         if (type.Is("line"))
         {
-            rest = rest is [{ Text: "=" or ":=" }, ..] ? rest[1..] : rest;
-            scope.Lines[LastDefined = name] = new(name, location, Syntax.TakeGroup(ref rest, "(", ")", location).Members());
+            scope.Lines.Define(LastDefined = name, [], rest, location);
         }
         else if (type.Is("sequence"))
         {
@@ -180,9 +182,17 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
         }
     }
 
-    private void Place(Token name, List<Setting> settings) => _open?.Nodes.Add(settings.Find("at") is { Value.Count: > 0 } at
-        ? new(name.Text, scope.ValueOf(at.Value, at.Deferred), settings.Find("from")?.Text, name.Location)
-        : throw new InputException(name.Location, $"{name.Text} needs its place in the sequence, AT"));
+    private void Place(Token name, List<Setting> settings)
+    {
+        if (_open is null)
+        {
+            return;
+        }
+
+        var at = settings.Find("at") is { Value.Count: > 0 } given ? scope.ValueOf(given.Value, given.Deferred) : throw new InputException(name.Location, $"{name.Text} needs its place in the sequence, AT");
+        _open.Nodes.Add(new(name.Text, at, settings.Find("from")?.Text, name.Location));
+        scope.Places[name.Text] = at;
+    }
 
     private void Edit(Token name, List<Setting> settings)
     {
@@ -190,6 +200,11 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
         {
             log.Note(name.Location, name.Text, "is neither an element nor a command that is read, and is skipped");
             return;
+        }
+
+        if (definition == scope.Beam && settings.Find("bv") is { Value: [{ Text: "-" }, ..] })
+        {
+            log.Note(name.Location, "bv", "a beam that runs backwards is not modelled; the sequence is read as it is written");
         }
 
         // The energy, given in any form, replaces what an earlier beam command gave in another.
@@ -256,8 +271,8 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
     /// <summary>The value of a command's main attribute, whose name may be left out.</summary>
     private static string Argument(ArraySegment<Token> rest, string name)
     {
-        var item = rest.Items().FirstOrDefault();
-        return string.Concat((item is [var key, { Text: "=" }, .. var value] && key.Is(name) ? value : item.Count > 0 ? item : []).Select(token => token.Text));
+        var item = rest.Items().FirstOrDefault(rest);
+        return string.Concat((item is [var key, { Text: "=" }, .. var value] && key.Is(name) ? value : item).Select(token => token.Text));
     }
 
     private void EndEdit()

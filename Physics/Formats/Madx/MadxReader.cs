@@ -18,13 +18,13 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
         interpreter.RunFile(path);
         var (reader, name) = (new MadxReader(scope, log), log.Options.Line ?? interpreter.Used ?? interpreter.LastDefined ?? throw new InputException(new(path), "defines no sequence or line"));
         var lattice = scope.Sequences.TryGetValue(name, out var sequence) ? reader.Build(sequence)
-            : scope.Lines.TryGetValue(name, out var line) ? reader.Build(line)
-            : throw new InputException(new(path), $"has no sequence or line {name}; its last ones are {string.Join(", ", scope.Lines.Keys.Concat(scope.Sequences.Keys).TakeLast(5))}");
+            : scope.Lines.Resolve(name, scope) is var (line, lines) ? reader.Build(line, lines)
+            : throw new InputException(new(path), $"has no sequence or line {name}; its last ones are {string.Join(", ", scope.Lines.Names.Concat(scope.Sequences.Keys).TakeLast(5))}");
         return lattice with { EnergyGeV = scope.EnergyGeV is > 0 and < 1e6 and var energyGeV ? energyGeV : null };
     }
 
     /// <summary>Unlike elegant, MAD-X does not turn a reflected element round.</summary>
-    private Lattice Build(BeamLine line) => new(line.Name, [.. new BeamLines(scope.Lines).Expand(line).Select(place => ElementOf(place.Name, place.Line.Location))]);
+    private Lattice Build(BeamLine line, BeamLines lines) => new(line.Name, [.. lines.Expand(line).Select(place => ElementOf(place.Name, place.Line.Location))]);
 
     private Lattice Build(Sequence sequence)
     {

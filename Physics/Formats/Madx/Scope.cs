@@ -51,7 +51,10 @@ internal sealed class Scope
 
     public Dictionary<string, Sequence> Sequences { get; } = new(StringComparer.OrdinalIgnoreCase);
 
-    public Dictionary<string, BeamLine> Lines { get; } = new(StringComparer.OrdinalIgnoreCase);
+    public LineDefinitions Lines { get; } = new();
+
+    /// <summary>Each element's AT, where it was last placed.</summary>
+    public Dictionary<string, Value> Places { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     public Definition Beam { get; } = new("beam", "beam", default, [], []);
 
@@ -114,7 +117,8 @@ internal sealed class Scope
             return attribute switch { "energy" => energy, "pc" => pc, "mass" => mass, "gamma" => energy / mass, "beta" => pc / energy, "brho" => pc / 0.299792458, _ => Stated(attribute) ?? double.NaN };
         }
 
-        return Elements.TryGetValue(owner.Text, out var element) ? Number(element, attribute) ?? 0
+        return attribute == "at" ? Places.TryGetValue(owner.Text, out var at) ? Evaluate(at) : double.NaN
+            : Elements.TryGetValue(owner.Text, out var element) ? Number(element, attribute) ?? 0
             : attribute == "l" && Sequences.TryGetValue(owner.Text, out var sequence) ? Evaluate(sequence.Length)
             : Zero(owner.Location, owner.Text, "an attribute of an undefined element is taken as 0, as in MAD-X");
     }

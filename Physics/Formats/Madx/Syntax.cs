@@ -63,8 +63,8 @@ internal static class Syntax
     [
         .. tokens.Items().Select(item => item switch
         {
-            [{ Kind: TokenKind.Name } name] => new Setting(name.Text.ToLowerInvariant(), [], false, name.Location),
-            [{ Text: "-" }, { Kind: TokenKind.Name } name] => new(name.Text.ToLowerInvariant(), [], false, name.Location) { IsNegated = true },
+            [{ Kind: TokenKind.Name } name] => new Setting(name.Text.ToLowerInvariant(), item[..0], false, name.Location),
+            [{ Text: "-" }, { Kind: TokenKind.Name } name] => new(name.Text.ToLowerInvariant(), item[..0], false, name.Location) { IsNegated = true },
             [{ Kind: TokenKind.Name } name, { Text: "=" or ":=" } sign, _, ..] => new(name.Text.ToLowerInvariant(), item[2..], sign.Text == ":=", name.Location),
             [{ Kind: TokenKind.Name } name, { Text: ":" }, { Text: "=" }, _, ..] => new(name.Text.ToLowerInvariant(), item[3..], true, name.Location),
             _ => throw new InputException(item[0].Location, $"expected NAME=VALUE at '{item.Excerpt()}'; is a comma or a semicolon missing?"),
@@ -74,23 +74,4 @@ internal static class Syntax
     public static Setting? Find(this List<Setting> settings, string name) => settings.FindLast(setting => setting.Name == name);
 
     public static string Excerpt(this ArraySegment<Token> tokens) => string.Join(' ', tokens.Take(6).Select(token => token.Text[..Math.Min(token.Text.Length, 40)]));
-
-    /// <summary>The members of a line, from inside its brackets.</summary>
-    public static ImmutableArray<LineMember> Members(this ArraySegment<Token> tokens, int depth = 0) => [.. tokens.Items().Select(item => Member(item, depth))];
-
-    private static LineMember Member(ArraySegment<Token> item, int depth)
-    {
-        var (location, reflected, repeat) = (item[0].Location, false, 1.0);
-        while (item is [{ Text: "-" }, ..] or [{ Kind: TokenKind.Number }, { Text: "*" }, ..])
-        {
-            (reflected, repeat, item) = item[0].Is("-") ? (!reflected, repeat, item[1..]) : (reflected, repeat * Math.Floor(Expression.NumberOf(item[0])), item[2..]);
-        }
-
-        return item switch
-        {
-            [{ Kind: TokenKind.Name } name] => new(name.Text, [], (long)Math.Min(repeat, 1e18), reflected),
-            [{ Text: "(" }, .., { Text: ")" }] when depth < BeamLines.MaxDepth => new(null, item[1..^1].Members(depth + 1), (long)Math.Min(repeat, 1e18), reflected),
-            _ => throw new InputException(location, $"'{item.Excerpt()}' is not a member of a line; lines with arguments, or nested more than {BeamLines.MaxDepth} deep, are not read"),
-        };
-    }
 }

@@ -95,7 +95,11 @@ internal sealed class TfsReader(string path, ReadLog log)
                 case ["@", ..]:
                     break;
                 case ["*", .. var names]:
-                    _ = _columns.Count == 0 && names.All(name => _columns.TryAdd(name, _columns.Count)) ? 0 : throw new InputException(location, "a column is named twice");
+                    if (_columns.Count > 0 || !names.All(name => _columns.TryAdd(name, _columns.Count)))
+                    {
+                        throw new InputException(location, "a column is named twice");
+                    }
+
                     break;
                 case var cells:
                     _rows.Add(cells.Length == _columns.Count ? new(cells, location) : throw new InputException(location, $"this row has {cells.Length} cells, but the table has {_columns.Count} columns"));
