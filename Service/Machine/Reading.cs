@@ -1,3 +1,5 @@
+using Aia.Epics.ChannelAccess;
+
 namespace Aia.Service.Machine;
 
 /// <summary>How far an input's value can be believed. The journal stores these numbers.</summary>
@@ -26,4 +28,9 @@ internal readonly record struct Reading(double Value, Quality Quality)
     public bool IsUsable => Quality == Quality.Good && double.IsFinite(Value);
 
     public static Reading Good(double value) => new(value, Quality.Good);
+
+    /// <summary>What a PV's sample amounts to; null is a lost PV.</summary>
+    public static Reading Of(Sample? sample) => sample is null
+        ? new(double.NaN, Quality.Disconnected)
+        : new(sample.Value.Number, sample.Alarm.Severity == AlarmSeverity.Invalid ? Quality.Invalid : Quality.Good);
 }

@@ -37,11 +37,15 @@ internal static class SiteAudit
         }
     }
 
-    /// <summary>What a state shows: inputs at fault, strengths far from design, and a ring that holds no beam. Returns the ring's optics.</summary>
+    /// <summary>
+    /// What a state shows: inputs at fault, strengths far from design, and a ring that holds no beam. Returns the ring's optics.
+    /// A site with errors may have no working model, so only its magnets are set.
+    /// </summary>
     public static RingOptics CheckState(Site site, MachineState state, SourceLocation source, Findings findings)
     {
-        var ring = new RingModel(site).Build(state);
-        foreach (var problem in ring.Problems.Where(problem => problem.Kind is not (ProblemKind.Missing or ProblemKind.Disconnected)))
+        var ring = findings.ErrorCount == 0 ? new RingModel(site).Build(state) : null;
+        var lattice = ring?.Lattice ?? MagnetModel.Excite(site, site.Lattice, [.. state.Readings.Select(reading => reading.IsUsable ? reading.Value : double.NaN)]);
+        foreach (var problem in (ring?.Problems ?? []).Where(problem => problem.Kind is not (ProblemKind.Missing or ProblemKind.Disconnected)))
         {
             findings.Warn(source, problem.Message);
         }
@@ -49,7 +53,7 @@ internal static class SiteAudit
         var elements = new ElementIndex(site.Lattice);
         foreach (var magnet in site.Magnets)
         {
-            var (design, actual) = (magnet.Quantity.Of(site.Lattice.Elements[magnet.Element]), magnet.Quantity.Of(ring.Lattice.Elements[magnet.Element]));
+            var (design, actual) = (magnet.Quantity.Of(site.Lattice.Elements[magnet.Element]), magnet.Quantity.Of(lattice.Elements[magnet.Element]));
             if (design != 0 && Math.Abs((actual / design) - 1) > LargestPlausibleChange(magnet.Quantity.Kind))
             {
                 var supply = site.Inputs[magnet.Windings[0].Input].Pv;
@@ -57,7 +61,7 @@ internal static class SiteAudit
             }
         }
 
-        var optics = RingOptics.Solve(ring.Lattice);
+        var optics = RingOptics.Solve(lattice);
         if (optics.Message is not null)
         {
             findings.Warn(source, $"these settings hold no beam: {optics.Message}");

@@ -155,7 +155,7 @@ public sealed class SiteFileTests
         var (path, clean) = (small.Folder.PathOf(name), File.ReadAllText(small.Folder.PathOf(name)));
         var edit = Gen.Select(Gen.Int[0, clean.Length - 4], Gen.Int[0, 3], Gen.OneOfConst("", ",", ";", "\"", "\n", "#", "-", "0", "1e308", "*", "\\", "{", "]", "\0", "é", "$(N)"));
 
-        edit.Array[1, 3].Sample(Check, seed: "0000000000000", iter: 150, threads: 1);
+        edit.Array[1, 3].Check(150, Check);
 
         void Check((int At, int Cut, string Text)[] edits)
         {
