@@ -17,7 +17,7 @@ public sealed class CaClient(CaClientOptions options, ILogger? logger = null) : 
     /// <param name="type">The type that the server converts to; the native one by default.</param>
     public IDisposable Subscribe(string name, Action<Sample?> onUpdate, PvType? type = null)
     {
-        var monitor = new MonitorChannel(name, type, onUpdate, _driver.Channels);
+        var monitor = new MonitorChannel(name, type, onUpdate, _driver.Channels, logger ?? NullLogger.Instance);
         _driver.Channels.Add(monitor);
         return monitor;
     }

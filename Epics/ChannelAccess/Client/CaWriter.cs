@@ -38,8 +38,8 @@ public sealed class CaWriter(CaClientOptions options) : IAsyncDisposable
                 var dbr = new Dbr(DbrFamily.Plain, !value.Strings.IsEmpty ? PvType.Text : info.NativeType == PvType.Text ? PvType.Real64 : info.NativeType);
                 var message = new ArrayBufferWriter<byte>();
                 var payload = new Header(Command.WriteNotify, dbr.Code, (uint)value.Count, info.ServerId, Id).WriteTo(message, (int)dbr.Size((uint)value.Count));
-                dbr.Write(payload, new(value, default, default), PvProperties.None, value.Count);
-                circuit.Send(message.WrittenSpan);
+                dbr.Write(payload, value, default, default, PvProperties.None, value.Count);
+                circuit.SendEncoded(message.WrittenSpan);
             }
         }
 

@@ -66,13 +66,11 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
         }
     }
 
-    /// <summary>Takes search replies and beacons. True if a repeater confirmed our registration.</summary>
-    public bool ReceiveDatagram(ReadOnlySpan<byte> datagram, IPEndPoint sender)
+    /// <summary>Takes search replies and beacons.</summary>
+    public void ReceiveDatagram(ReadOnlySpan<byte> datagram, IPEndPoint sender)
     {
-        var confirmed = false;
         while (Header.TryTake(ref datagram, out var header, out _))
         {
-            confirmed |= header.Command == Command.RepeaterConfirm;
             if (header.Command == Command.Search)
             {
                 Found(header, sender, overTcp: false);
@@ -82,8 +80,6 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
                 NoteBeacon(header);
             }
         }
-
-        return confirmed;
     }
 
     /// <summary>The first reply wins. One from elsewhere is reported, once for each pair of servers.</summary>
@@ -120,7 +116,7 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
             }
             else if (channel.Circuit == circuit && channel.Info is null)
             {
-                (channel.Info, channel.Searches) = (info, 0);
+                channel.Info = info;
                 channel.Start(circuit, info);
             }
         }
@@ -131,7 +127,13 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
     {
         lock (_gate)
         {
-            return _channels.GetValueOrDefault(id) is { Info: not null } channel && channel.Circuit == circuit ? channel : null;
+            if (_channels.GetValueOrDefault(id) is not { Info: not null } channel || channel.Circuit != circuit)
+            {
+                return null;
+            }
+
+            channel.Searches = 0;
+            return channel;
         }
     }
 

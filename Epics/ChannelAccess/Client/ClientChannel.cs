@@ -22,7 +22,7 @@ internal abstract class ClientChannel(string name)
     /// <summary>Null until the server has created it.</summary>
     public ChannelInfo? Info { get; set; }
 
-    /// <summary>Searches since it was last connected.</summary>
+    /// <summary>Searches since it last had a reply, so that a server which drops every circuit is tried ever more rarely.</summary>
     public int Searches { get; set; }
 
     /// <summary>Sends the first request. Called under the client's lock.</summary>

@@ -39,16 +39,6 @@ internal sealed class ClientCircuit : Circuit
         }
     }
 
-    public void Send(ReadOnlySpan<byte> messages)
-    {
-        lock (Gate)
-        {
-            messages.CopyTo(Output.GetSpan(messages.Length));
-            Output.Advance(messages.Length);
-            OutputReady();
-        }
-    }
-
     public override void NoteBacklog(bool isBehind)
     {
         Reads++;
@@ -78,15 +68,16 @@ internal sealed class ClientCircuit : Circuit
             case Command.CreateChannel or Command.CreateChannelFailed or Command.ServerDisconnect:
                 _channels.Lose(this, header.First);
                 break;
-            case Command.EventAdd when payload.IsEmpty && header.First != (uint)CaStatus.Normal:
-                break;
             case Command.EventAdd or Command.ReadNotify or Command.WriteNotify when header.First != (uint)CaStatus.Normal:
                 _channels.Connected(header.Second, this)?.OnError((CaStatus)header.First);
                 break;
             case Command.EventAdd or Command.ReadNotify or Command.WriteNotify:
                 _channels.Connected(header.Second, this)?.OnReply(header, payload);
                 break;
-            case Command.Error when Header.TryRead(payload, out var request, out _, out _):
+            case Command.Error when Header.TryRead(payload, out var request, out _, out _) && request.Command == Command.CreateChannel:
+                _channels.Lose(this, request.First);
+                break;
+            case Command.Error when Header.TryRead(payload, out var request, out _, out _) && request.Command is Command.EventAdd or Command.ReadNotify or Command.WriteNotify:
                 _channels.Connected(request.Second, this)?.OnError((CaStatus)header.Second);
                 break;
             default:

@@ -12,7 +12,7 @@ namespace Aia.Epics.ChannelAccess.Client;
 /// <summary>The sockets and timers behind a <see cref="ChannelTable"/>.</summary>
 internal sealed partial class ClientDriver : IAsyncDisposable
 {
-    private const int RoundsBetweenRegistrations = 300;
+    private const int RoundsBetweenRegistrations = 1000;
 
     private static readonly TimeSpan LongestEchoWait = TimeSpan.FromSeconds(5);
 
@@ -27,15 +27,15 @@ internal sealed partial class ClientDriver : IAsyncDisposable
     private readonly Socket _udp;
     private readonly CancellationTokenSource _stopping = new();
     private readonly ConcurrentDictionary<ClientCircuit, Task> _circuits = new();
+    private readonly ConcurrentDictionary<IPEndPoint, bool> _unreachable = new();
     private readonly Task _loops;
-    private volatile bool _registered;
 
     public ClientDriver(CaClientOptions options, ILogger logger)
     {
         (_options, _logger) = (options, logger);
         Channels = new(options, TimeProvider.System, Connect, logger);
         _udp = Datagrams.OpenFor(options.SearchAddresses, options.MulticastTtl);
-        _loops = Task.WhenAll(_udp.ReceiveAllAsync((datagram, sender) => _registered |= Channels.ReceiveDatagram(datagram, sender), _stopping.Token), SearchAsync());
+        _loops = Task.WhenAll(_udp.ReceiveAllAsync(Channels.ReceiveDatagram, _stopping.Token), SearchAsync());
     }
 
     public ChannelTable Channels { get; }
@@ -66,6 +66,9 @@ internal sealed partial class ClientDriver : IAsyncDisposable
     [LoggerMessage(LogLevel.Warning, "Lost {Server} and its {Count} PVs: {Reason}")]
     private static partial void LogLost(ILogger logger, IPEndPoint server, int count, string reason);
 
+    [LoggerMessage(LogLevel.Warning, "Cannot open a circuit to {Server}, and will keep trying: {Reason}")]
+    private static partial void LogUnreachable(ILogger logger, IPEndPoint server, string reason);
+
     private async Task SearchAsync()
     {
         var registration = new ArrayBufferWriter<byte>();
@@ -73,7 +76,8 @@ internal sealed partial class ClientDriver : IAsyncDisposable
         using var timer = new PeriodicTimer(SearchSchedule.Round);
         for (var round = 0L; await timer.WaitForNextTickAsync(_stopping.Token).ConfigureAwait(false); round++)
         {
-            if (!_registered && round % RoundsBetweenRegistrations == 0 && _options.RepeaterPort is { } port)
+            // Registering again is harmless, and finds a repeater that has been restarted.
+            if (round % RoundsBetweenRegistrations == 0 && _options.RepeaterPort is { } port)
             {
                 _udp.TrySend(registration.WrittenSpan, new(IPAddress.Loopback, port));
             }
@@ -87,7 +91,7 @@ internal sealed partial class ClientDriver : IAsyncDisposable
                 }
 
                 // A circuit has had its version already.
-                Array.ForEach(nameServers, circuit => circuit.Send(datagram.WrittenSpan[Header.Size..]));
+                Array.ForEach(nameServers, circuit => circuit.SendEncoded(datagram.WrittenSpan[Header.Size..]));
             }
         }
     }
@@ -101,10 +105,12 @@ internal sealed partial class ClientDriver : IAsyncDisposable
     private async Task RunAsync(ClientCircuit circuit)
     {
         string reason;
+        var wasOpen = true;
         using var silent = CancellationTokenSource.CreateLinkedTokenSource(_stopping.Token);
         try
         {
             var socket = await Connecting.ExecuteAsync(cancellation => OpenAsync(circuit.Server, cancellation), _stopping.Token).ConfigureAwait(false);
+            _unreachable.TryRemove(circuit.Server, out _);
             var watch = WatchAsync(circuit, silent);
             var failure = await new Connection(socket, circuit).RunAsync(silent.Token).ConfigureAwait(false);
             reason = silent.IsCancellationRequested ? "it does not answer" : failure?.Message ?? "it closed the circuit";
@@ -113,12 +119,21 @@ internal sealed partial class ClientDriver : IAsyncDisposable
         }
         catch (Exception failure)
         {
-            reason = failure.Message;
+            (reason, wasOpen) = (failure.Message, false);
         }
 
-        if (!_stopping.IsCancellationRequested && Channels.Lose(circuit) is > 0 and var count)
+        if (_stopping.IsCancellationRequested)
+        {
+            return;
+        }
+
+        if (Channels.Lose(circuit) is > 0 and var count)
         {
             LogLost(_logger, circuit.Server, count, reason);
+        }
+        else if (!wasOpen && _unreachable.TryAdd(circuit.Server, true))
+        {
+            LogUnreachable(_logger, circuit.Server, reason);
         }
     }
 

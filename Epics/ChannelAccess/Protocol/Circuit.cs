@@ -76,14 +76,11 @@ internal abstract class Circuit(int maxMessageBytes)
     }
 
     /// <summary>What is waiting to be sent. It stays valid until the next call.</summary>
-    public ReadOnlyMemory<byte> TakeOutput()
+    public virtual ReadOnlyMemory<byte> TakeOutput()
     {
         lock (Gate)
         {
-            _taken.ResetWrittenCount();
-            Refill();
-            (_taken, Output) = (Output, _taken.Capacity > KeptBufferBytes ? new() : _taken);
-            return _taken.WrittenMemory;
+            return SwapOutput().WrittenMemory;
         }
     }
 
@@ -104,6 +101,15 @@ internal abstract class Circuit(int maxMessageBytes)
         }
     }
 
+    public void SendEncoded(ReadOnlySpan<byte> messages)
+    {
+        lock (Gate)
+        {
+            Output.Write(messages);
+            OutputReady();
+        }
+    }
+
     /// <summary>Told, after each read, whether that read filled its space and more is waiting already.</summary>
     public virtual void NoteBacklog(bool isBehind)
     {
@@ -114,8 +120,11 @@ internal abstract class Circuit(int maxMessageBytes)
     /// <summary>A message beyond the limit, whose payload is skipped.</summary>
     protected abstract void HandleOversize(Header header);
 
-    /// <summary>A chance to add output that was held back.</summary>
-    protected virtual void Refill()
+    /// <summary>Under <see cref="Gate"/>: takes the buffer that has been filled, and starts another.</summary>
+    protected ArrayBufferWriter<byte> SwapOutput()
     {
+        _taken.ResetWrittenCount();
+        (_taken, Output) = (Output, _taken.Capacity > KeptBufferBytes ? new() : _taken);
+        return _taken;
     }
 }

@@ -39,17 +39,17 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
     public long Size(uint count) => ValueOffset + (Math.Max(count, 1L) * ElementSize);
 
     /// <summary>Fills a zeroed payload with at most that many elements. Strings must be converted already, and numbers are cast here.</summary>
-    public void Write(Span<byte> payload, Sample sample, PvProperties properties, int count)
+    public void Write(Span<byte> payload, PvValue value, Alarm alarm, DateTimeOffset time, PvProperties properties, int count)
     {
         if (Family != DbrFamily.Plain)
         {
-            WriteInt16BigEndian(payload, (short)sample.Alarm.Status);
-            WriteInt16BigEndian(payload[2..], (short)sample.Alarm.Severity);
+            WriteInt16BigEndian(payload, (short)alarm.Status);
+            WriteInt16BigEndian(payload[2..], (short)alarm.Severity);
         }
 
-        if (Family == DbrFamily.Time && sample.Time > Epoch)
+        if (Family == DbrFamily.Time && time > Epoch)
         {
-            var (seconds, ticks) = Math.DivRem((sample.Time - Epoch).Ticks, TimeSpan.TicksPerSecond);
+            var (seconds, ticks) = Math.DivRem((time - Epoch).Ticks, TimeSpan.TicksPerSecond);
             WriteUInt32BigEndian(payload[4..], (uint)seconds);
             WriteUInt32BigEndian(payload[8..], (uint)(ticks * TimeSpan.NanosecondsPerTick));
         }
@@ -58,17 +58,18 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
             WriteProperties(payload, properties);
         }
 
-        var (numbers, strings) = (sample.Value.Numbers, sample.Value.Strings);
-        for (var i = 0; i < Math.Min(count, sample.Value.Count); i++)
+        var (numbers, strings) = (value.Numbers, value.Strings);
+        var (size, written) = (ElementSize, Math.Min(count, value.Count));
+        payload = payload[ValueOffset..];
+        for (var i = 0; i < written; i++)
         {
-            var field = payload.Slice(ValueOffset + (i * ElementSize), ElementSize);
             if (Type == PvType.Text)
             {
-                FixedText.Write(field, strings[i]);
+                FixedText.Write(payload.Slice(i * size, size), strings[i]);
             }
             else
             {
-                WriteNumber(field, numbers[i]);
+                WriteNumber(payload.Slice(i * size, size), numbers[i]);
             }
         }
     }
@@ -158,8 +159,8 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
 
         WriteInt16BigEndian(payload[4..], (short)(UnitsOffset == 8 ? p.Precision : 0));
         FixedText.Write(payload.Slice(UnitsOffset, UnitsSize), p.Units);
-        ReadOnlySpan<double> limits =
-            [p.DisplayRange.High, p.DisplayRange.Low, p.MajorLimits.High, p.MinorLimits.High, p.MinorLimits.Low, p.MajorLimits.Low, p.ControlRange.High, p.ControlRange.Low];
+        var control = p.ControlRange == default ? p.DisplayRange : p.ControlRange;
+        ReadOnlySpan<double> limits = [p.DisplayRange.High, p.DisplayRange.Low, p.MajorLimits.High, p.MinorLimits.High, p.MinorLimits.Low, p.MajorLimits.Low, control.High, control.Low];
         for (var i = 0; i < (Family == DbrFamily.Control ? 8 : 6); i++)
         {
             WriteNumber(payload[(UnitsOffset + UnitsSize + (i * ElementSize))..], UnitsOffset == 4 && double.IsNaN(limits[i]) ? 0 : limits[i]);
@@ -168,6 +169,8 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
 
     private void WriteNumber(Span<byte> field, double number)
     {
+        // .NET's NaN has its sign bit set, so C tools would print it as "-nan".
+        number = double.IsNaN(number) ? Math.Abs(number) : number;
         switch (Type)
         {
             case PvType.Real64:

@@ -31,9 +31,9 @@ public sealed partial class CaServer : IAsyncDisposable
         (_options, _directory, _logger) = (options, new(pvs), logger ?? NullLogger.Instance);
         _sockets = ServerSockets.Bind(options);
         (Port, _directory.TcpPort) = (_sockets.UdpPort, (ushort)_sockets.TcpPort);
-        if (Port != _directory.TcpPort)
+        if (Port != TcpPort)
         {
-            LogSharedPort(_logger, Port, _directory.TcpPort);
+            LogSharedPort(_logger, Port, TcpPort);
         }
 
         _loops = Task.WhenAll([.. _sockets.Listeners.Select(AcceptAsync), .. _sockets.Searched.Select(AnswerSearchesAsync), SendBeaconsAsync()]);
@@ -45,13 +45,16 @@ public sealed partial class CaServer : IAsyncDisposable
     /// <summary>The circuits that are open now.</summary>
     public int Clients => _clients.Count;
 
+    /// <summary>It differs from <see cref="Port"/> where that is shared.</summary>
+    internal int TcpPort => _directory.TcpPort;
+
     /// <summary>Closes every circuit.</summary>
     public async ValueTask DisposeAsync()
     {
         await _stopping.CancelAsync().ConfigureAwait(false);
         await _loops.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _sockets.Dispose();
-        await Task.WhenAll(_clients.Values).ConfigureAwait(false);
+        await Task.WhenAll(_clients.Values).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     [LoggerMessage(LogLevel.Warning, "Port {Port} is in use by another server on this host, so circuits use port {TcpPort}, and a unicast search may reach only one of the two")]
@@ -100,16 +103,16 @@ public sealed partial class CaServer : IAsyncDisposable
             try
             {
                 var socket = await listener.AcceptAsync(_stopping.Token).ConfigureAwait(false);
-                var done = new TaskCompletionSource();
-                _clients[socket] = done.Task;
-                _ = Task.Run(() => ServeAsync(socket, (IPEndPoint)socket.RemoteEndPoint!)).ContinueWith(
-                    _ =>
-                    {
-                        socket.Dispose();
-                        _clients.TryRemove(socket, out var _);
-                        done.SetResult();
-                    },
-                    TaskScheduler.Default);
+                var client = (IPEndPoint)socket.RemoteEndPoint!;
+                if (Clients >= _options.MaxConnections)
+                {
+                    socket.Dispose();
+                    Complain(client, $"there are {_options.MaxConnections} already");
+                    continue;
+                }
+
+                var serving = _clients[socket] = Task.Run(() => ServeAsync(socket, client));
+                _ = serving.ContinueWith(_ => _clients.TryRemove(socket, out var _), TaskScheduler.Default);
             }
             catch (SocketException)
             {
@@ -121,12 +124,6 @@ public sealed partial class CaServer : IAsyncDisposable
 
     private async Task ServeAsync(Socket socket, IPEndPoint client)
     {
-        if (Clients > _options.MaxConnections)
-        {
-            Complain(client, $"there are {_options.MaxConnections} already");
-            return;
-        }
-
         var circuit = new ServerCircuit(_directory, _options, client.Address, _logger);
         var failure = await new Connection(socket, circuit).RunAsync(_stopping.Token).ConfigureAwait(false);
         circuit.Close();

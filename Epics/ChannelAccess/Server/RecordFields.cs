@@ -1,7 +1,7 @@
 namespace Aia.Epics.ChannelAccess.Server;
 
-/// <summary>A field of a record: its type, and how its value follows from the record.</summary>
-internal sealed record RecordField(PvType Type, Func<ServedPv, PvValue> Read, PvProperties? Properties = null, int Capacity = 1);
+/// <summary>A field of a record: its type, and how its value and properties follow from the record.</summary>
+internal sealed record RecordField(PvType Type, Func<ServedPv, PvValue> Read, Func<PvProperties, PvProperties>? Properties = null, int Capacity = 1);
 
 /// <summary>The fields that archivers, displays and gateways ask a record for.</summary>
 internal static class RecordFields
@@ -54,10 +54,12 @@ internal static class RecordFields
         };
 
         // A record's limit is never NaN: one that is not in use reads as zero.
-        RecordField Number(Func<PvProperties, double> read) =>
-            new(PvType.Real64, pv => new(read(pv.Properties) is var value && double.IsNaN(value) ? 0 : value), new() { Units = record.Properties.Units, Precision = record.Properties.Precision });
+        static RecordField Number(Func<PvProperties, double> read) => new(
+            PvType.Real64,
+            pv => new(read(pv.Properties) is var value && double.IsNaN(value) ? 0 : value),
+            of => new() { Units = of.Units, Precision = of.Precision, DisplayRange = of.DisplayRange, ControlRange = of.ControlRange });
 
-        static RecordField Menu(ImmutableArray<string> labels, Func<ServedPv, int> read) => new(PvType.Choice, pv => new(read(pv)), new() { Labels = labels });
+        static RecordField Menu(ImmutableArray<string> labels, Func<ServedPv, int> read) => new(PvType.Choice, pv => new(read(pv)), _ => new() { Labels = labels });
     }
 
     private static (Func<ServedPv, string> Read, int Size)? Text(ServedPv record, string name) => name switch

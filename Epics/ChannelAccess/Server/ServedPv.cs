@@ -10,8 +10,8 @@ public sealed class ServedPv
     private static readonly TimeSpan StampStep = TimeSpan.FromMicroseconds(1);
 
     private readonly Lock _gate = new();
-    private Dictionary<string, (ServedPv Pv, Func<ServedPv, PvValue> Read)>? _fields;
-    private Subscription[] _subscriptions = [];
+    private readonly LinkedList<Subscription> _subscriptions = new();
+    private Dictionary<string, (ServedPv Pv, RecordField Field)>? _fields;
     private PvValue _lastMonitored, _lastArchived;
     private volatile Sample _sample;
     private volatile PvProperties _properties;
@@ -37,7 +37,7 @@ public sealed class ServedPv
     /// <summary>What was last posted.</summary>
     public Sample Sample => _sample;
 
-    /// <summary>Setting them sends a property event.</summary>
+    /// <summary>Changing them sends a property event.</summary>
     public PvProperties Properties
     {
         get => _properties;
@@ -45,15 +45,18 @@ public sealed class ServedPv
         {
             lock (_gate)
             {
-                _properties = value;
-                Notify(EventMask.Property);
+                if (value != _properties)
+                {
+                    _properties = value;
+                    Notify(EventMask.Property);
+                }
             }
         }
     }
 
     /// <summary>
     /// Makes the PV writable. It gets each written value, in the native type, and the client's address. If it throws,
-    /// the write fails; otherwise the value is posted.
+    /// the write fails; otherwise the value is posted. That client's other requests wait for it, so it must be quick.
     /// </summary>
     public Action<PvValue, IPAddress>? OnWrite { get; init; }
 
@@ -75,13 +78,16 @@ public sealed class ServedPv
     /// <exception cref="ArgumentException">A string cannot be converted to the PV's type.</exception>
     public void Post(PvValue value, Alarm alarm = default, DateTimeOffset? time = null)
     {
-        value = Fit(Conversion.Convert(value, PvType.Real64, Type, _properties) ?? throw new ArgumentException($"{Name} cannot hold '{value.Text}'.", nameof(value)));
+        value = Fit(Conversion.Store(value, PvType.Real64, Type, _properties) ?? throw new ArgumentException($"{Name} cannot hold '{value.Text}'.", nameof(value)));
         var stamp = time ?? DateTimeOffset.UtcNow;
         lock (_gate)
         {
             var events = (alarm != _sample.Alarm ? EventMask.Alarm : 0)
                 | (Passes(ref _lastMonitored, value, _properties.MonitorDeadband) ? EventMask.Value : 0)
                 | (Passes(ref _lastArchived, value, _properties.ArchiveDeadband) ? EventMask.Archive : 0);
+
+            // A field carries its record's alarm, but has no event until it changes itself.
+            events = Parent is not null && events == EventMask.Alarm ? EventMask.None : events;
 
             // An archiver drops a sample that is not later than the one before.
             _sample = new(value, alarm, stamp > _sample.Time || Parent is not null ? stamp : _sample.Time + StampStep);
@@ -104,9 +110,9 @@ public sealed class ServedPv
                 return null;
             }
 
-            var pv = new ServedPv($"{Name}.{field}", found.Type, found.Capacity, found.Properties) { Parent = this };
+            var pv = new ServedPv($"{Name}.{field}", found.Type, found.Capacity, found.Properties?.Invoke(_properties)) { Parent = this };
             pv.Post(found.Read(this), _sample.Alarm, _sample.Time);
-            _fields[field] = (pv, found.Read);
+            _fields[field] = (pv, found);
             return pv;
         }
     }
@@ -116,7 +122,7 @@ public sealed class ServedPv
     {
         lock (_gate)
         {
-            _subscriptions = [.. _subscriptions, subscription];
+            _subscriptions.AddLast(subscription.PlaceAtPv);
             subscription.Circuit.Deliver(subscription, _sample);
         }
     }
@@ -125,7 +131,7 @@ public sealed class ServedPv
     {
         lock (_gate)
         {
-            _subscriptions = Array.FindAll(_subscriptions, other => other != subscription);
+            _subscriptions.Remove(subscription.PlaceAtPv);
         }
     }
 
@@ -138,14 +144,7 @@ public sealed class ServedPv
     }
 
     /// <summary>A scalar always has a value.</summary>
-    private PvValue Fit(PvValue value) => (value.Count, Type) switch
-    {
-        (0, PvType.Text) when Capacity == 1 => new(""),
-        (0, _) when Capacity == 1 => new(0),
-        (var count, _) when count <= Capacity => value,
-        (_, PvType.Text) => new(value.Strings[..Capacity]),
-        _ => new(value.Numbers[..Capacity]),
-    };
+    private PvValue Fit(PvValue value) => value.Count > 0 || Capacity > 1 ? value.First(Capacity) : Type == PvType.Text ? new("") : new(0);
 
     private void Notify(EventMask events)
     {
@@ -162,9 +161,14 @@ public sealed class ServedPv
             return;
         }
 
-        foreach (var (field, read) in _fields.Values)
+        foreach (var (pv, field) in _fields.Values)
         {
-            field.Post(read(this), _sample.Alarm, _sample.Time);
+            if (events == EventMask.Property && field.Properties is { } follow)
+            {
+                pv.Properties = follow(_properties);
+            }
+
+            pv.Post(field.Read(this), _sample.Alarm, _sample.Time);
         }
     }
 }

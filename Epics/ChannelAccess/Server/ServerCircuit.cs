@@ -11,15 +11,19 @@ internal sealed partial class ServerCircuit : Circuit
 {
     private const int MaskOffset = 12;
 
+    /// <summary>A longer reply is encoded outside the lock, so that whoever posts never waits for it.</summary>
+    private const int QuickReplyBytes = 16 << 10;
+
     private readonly PvDirectory _directory;
     private readonly CaServerOptions _options;
     private readonly IPAddress _client;
     private readonly ILogger _logger;
     private readonly Dictionary<uint, Channel> _channels = [];
     private readonly LinkedList<Subscription> _held = new();
+    private readonly List<(Subscription Subscription, Sample Sample)> _released = [];
     private uint _nextChannelId;
     private int _subscriptionCount;
-    private bool _eventsOff;
+    private bool _eventsOff, _wasRefused;
 
     public ServerCircuit(PvDirectory directory, CaServerOptions options, IPAddress client, ILogger logger)
         : base(options.MaxMessageBytes)
@@ -31,14 +35,12 @@ internal sealed partial class ServerCircuit : Circuit
     /// <summary>Updates stop at the limit, so twice that is reached only by replies that the client does not read.</summary>
     public override bool IsBlocked => Output.WrittenCount >= 2L * _options.MaxQueuedBytes;
 
-    private bool HasRoom => !_eventsOff && Output.WrittenCount < _options.MaxQueuedBytes;
-
     /// <summary>Never waits. For a client that is behind, the newest update replaces the last, and keeps the order of posting.</summary>
     public void Deliver(Subscription subscription, Sample sample)
     {
         lock (Gate)
         {
-            if (HasRoom && _held.Count == 0)
+            if (!_eventsOff && _held.Count == 0 && Output.WrittenCount < _options.MaxQueuedBytes && ValueReply.Size(subscription.Request, sample) <= QuickReplyBytes)
             {
                 ValueReply.Write(Output, subscription.Request, subscription.Pv, sample);
             }
@@ -61,14 +63,35 @@ internal sealed partial class ServerCircuit : Circuit
         }
     }
 
-    protected override void Refill()
+    /// <summary>Updates that were held back follow what was queued, as far as the limit allows.</summary>
+    public override ReadOnlyMemory<byte> TakeOutput()
     {
-        while (HasRoom && _held.First?.Value is { } subscription)
+        ArrayBufferWriter<byte> taken;
+        lock (Gate)
         {
-            ValueReply.Write(Output, subscription.Request, subscription.Pv, subscription.Held!);
-            _held.RemoveFirst();
-            subscription.Held = null;
+            taken = SwapOutput();
+            for (var size = 0L; !_eventsOff && _held.First?.Value is { } subscription;)
+            {
+                if (size >= _options.MaxQueuedBytes)
+                {
+                    OutputReady();
+                    break;
+                }
+
+                size += ValueReply.Size(subscription.Request, subscription.Held!);
+                _released.Add((subscription, subscription.Held!));
+                _held.RemoveFirst();
+                subscription.Held = null;
+            }
         }
+
+        foreach (var (subscription, sample) in _released)
+        {
+            ValueReply.Write(taken, subscription.Request, subscription.Pv, sample);
+        }
+
+        _released.Clear();
+        return taken.WrittenMemory;
     }
 
     protected override void HandleOversize(Header header) => SendError(header, Header.Unspecified, CaStatus.TooLarge, $"the limit is {_options.MaxMessageBytes} bytes");
@@ -160,9 +183,18 @@ internal sealed partial class ServerCircuit : Circuit
             return;
         }
 
+        var legacyId = request.Command == Command.Read ? channel.ClientId : (uint?)null;
+        if (channel.Pv.Sample is var sample && ValueReply.Size(request, sample) > QuickReplyBytes)
+        {
+            var reply = new ArrayBufferWriter<byte>();
+            ValueReply.Write(reply, request, channel.Pv, sample, legacyId);
+            SendEncoded(reply.WrittenSpan);
+            return;
+        }
+
         lock (Gate)
         {
-            ValueReply.Write(Output, request, channel.Pv, channel.Pv.Sample, request.Command == Command.Read ? channel.ClientId : null);
+            ValueReply.Write(Output, request, channel.Pv, channel.Pv.Sample, legacyId);
             OutputReady();
         }
     }
@@ -185,16 +217,17 @@ internal sealed partial class ServerCircuit : Circuit
         var pv = channel.Pv;
         if (!channel.MayWrite)
         {
-            if (!channel.WasRefused)
+            // A client that keeps trying is logged once.
+            if (!_wasRefused)
             {
                 LogRefusedWrite(_logger, _client, pv.Name);
             }
 
-            channel.WasRefused = true;
+            _wasRefused = true;
             return (CaStatus.NoWriteAccess, null);
         }
 
-        if (Dbr.FromCode(request.Type) is not { } dbr)
+        if (Dbr.FromCode(request.Type) is not { Family: DbrFamily.Plain } dbr)
         {
             // No alarm latches here, so there is nothing to acknowledge.
             return (request.Type is Dbr.PutAcknowledgeTransient or Dbr.PutAcknowledgeSeverity ? CaStatus.Normal : CaStatus.BadType, null);
@@ -207,7 +240,7 @@ internal sealed partial class ServerCircuit : Circuit
 
         try
         {
-            var value = Conversion.Convert(written.Value, dbr.Type, pv.Type, pv.Properties) ?? throw new FormatException($"{pv.Name} cannot hold '{written.Value.Text}'");
+            var value = Conversion.Store(written.Value, dbr.Type, pv.Type, pv.Properties) ?? throw new FormatException($"{pv.Name} cannot hold '{written.Value.Text}'");
             pv.OnWrite!(value, _client);
             pv.Post(value);
             return (CaStatus.Normal, null);
@@ -284,8 +317,5 @@ internal sealed partial class ServerCircuit : Circuit
     private sealed record Channel(uint ClientId, ServedPv Pv, bool MayWrite)
     {
         public Dictionary<uint, Subscription> Subscriptions { get; } = [];
-
-        /// <summary>A client that keeps trying is logged once.</summary>
-        public bool WasRefused { get; set; }
     }
 }

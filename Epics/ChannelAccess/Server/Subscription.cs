@@ -8,7 +8,7 @@ internal sealed class Subscription
     public Subscription(ServerCircuit circuit, ServedPv pv, Header request, EventMask mask)
     {
         (Circuit, Pv, Request, Mask) = (circuit, pv, request, mask);
-        Place = new(this);
+        (Place, PlaceAtPv) = (new(this), new(this));
     }
 
     public ServerCircuit Circuit { get; }
@@ -21,6 +21,9 @@ internal sealed class Subscription
 
     /// <summary>Its place among those whose update is held back.</summary>
     public LinkedListNode<Subscription> Place { get; }
+
+    /// <summary>Its place among its PV's subscriptions.</summary>
+    public LinkedListNode<Subscription> PlaceAtPv { get; }
 
     /// <summary>The newest update that is held back.</summary>
     public Sample? Held { get; set; }

@@ -18,13 +18,16 @@ internal static class ValueReply
         : dbr.Size(request.Count == 0 ? (uint)pv.Capacity : request.Count) > maxMessageBytes ? CaStatus.TooLarge
         : CaStatus.Normal;
 
+    /// <summary>Roughly the bytes of the reply, to a request that has passed <see cref="Check"/>.</summary>
+    public static long Size(Header request, Sample sample) => Header.Size + Layout(request.Type)!.Value.Size(request.Count == 0 ? (uint)sample.Value.Count : request.Count);
+
     /// <summary>For a request that has passed <see cref="Check"/>.</summary>
     public static void Write(ArrayBufferWriter<byte> output, Header request, ServedPv pv, Sample sample, uint? legacyChannelId = null)
     {
         var (dbr, properties) = (Layout(request.Type)!.Value, pv.Properties);
         var value = request.Type == Dbr.ClassName ? new PvValue(pv.RecordType)
             : dbr.Type == PvType.Text == (pv.Type == PvType.Text) ? sample.Value
-            : Conversion.Convert(sample.Value, pv.Type, dbr.Type, properties);
+            : Conversion.Convert(request.Count == 0 ? sample.Value : sample.Value.First((int)request.Count), pv.Type, dbr.Type, properties);
         var count = request.Count == 0 ? (uint)(value ?? sample.Value).Count : request.Count;
         var offset = request.Type == Dbr.StatusAcknowledgeString ? AcknowledgeOffset : 0;
         var status = legacyChannelId ?? (uint)(value is null ? CaStatus.GetFailed : CaStatus.Normal);
@@ -37,7 +40,7 @@ internal static class ValueReply
 
         if (value is { } converted)
         {
-            dbr.Write(payload[offset..], converted.Numbers == sample.Value.Numbers && converted.Strings == sample.Value.Strings ? sample : sample with { Value = converted }, properties, (int)count);
+            dbr.Write(payload[offset..], converted, sample.Alarm, sample.Time, properties, (int)count);
         }
     }
 

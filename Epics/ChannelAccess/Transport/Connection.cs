@@ -80,23 +80,25 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
         }
     }
 
+    /// <summary>Sends one batch and leaves any more to the pool, so that a steady stream of updates cannot keep the reader from reading.</summary>
     private async Task FlushAsync()
     {
         try
         {
-            for (var seen = Volatile.Read(ref _flushRequests); seen > 0; seen = Interlocked.Add(ref _flushRequests, -seen))
+            var seen = Volatile.Read(ref _flushRequests);
+            var bytes = circuit.TakeOutput();
+            Interlocked.Exchange(ref _taken, null)?.SetResult();
+            while (!bytes.IsEmpty)
             {
-                for (var bytes = circuit.TakeOutput(); !bytes.IsEmpty; bytes = circuit.TakeOutput())
-                {
-                    Interlocked.Exchange(ref _taken, null)?.SetResult();
-                    while (!bytes.IsEmpty)
-                    {
-                        bytes = bytes[await socket.SendAsync(bytes).ConfigureAwait(false)..];
-                    }
-                }
+                bytes = bytes[await socket.SendAsync(bytes).ConfigureAwait(false)..];
+            }
+
+            if (Interlocked.Add(ref _flushRequests, -seen) > 0)
+            {
+                ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
             }
         }
-        catch (Exception failure) when (failure is SocketException or ObjectDisposedException)
+        catch (Exception)
         {
             // Closing the socket ends the read loop, which reports.
             _broken = true;

@@ -9,10 +9,11 @@ internal sealed class EpicsVariables(Func<string, string?> lookUp, Func<IEnumera
 {
     public const int ServerPort = 5064, RepeaterPort = 5065, DefaultMessageBytes = 16 << 20;
 
+    private const int FewestMessageBytes = 16384, MostMessageBytes = 256 << 20;
+
     /// <summary>EPICS_CA_MAX_ARRAY_BYTES binds only when arrays are not sized automatically.</summary>
-    public int MaxMessageBytes => IsOn("EPICS_CA_AUTO_ARRAY_BYTES")
-        ? Math.Max(DefaultMessageBytes, (int)(Number(0, 1 << 30, "EPICS_CA_MAX_ARRAY_BYTES") ?? 0))
-        : Math.Max(16384, (int)(Number(0, 1 << 30, "EPICS_CA_MAX_ARRAY_BYTES") ?? 0));
+    public int MaxMessageBytes =>
+        (int)Math.Clamp(Number(0, 1e12, "EPICS_CA_MAX_ARRAY_BYTES") ?? 0, IsOn("EPICS_CA_AUTO_ARRAY_BYTES") ? DefaultMessageBytes : FewestMessageBytes, MostMessageBytes);
 
     public int MulticastTtl => (int)(Number(0, 255, "EPICS_CA_MCAST_TTL") ?? 1);
 
@@ -34,7 +35,9 @@ internal sealed class EpicsVariables(Func<string, string?> lookUp, Func<IEnumera
         try
         {
             var parts = entry.Split(':', 2);
-            var address = IPAddress.TryParse(parts[0], out var literal) ? literal : Dns.GetHostAddresses(parts[0], AddressFamily.InterNetwork)[0];
+            var address = IPAddress.TryParse(parts[0], out var literal) ? literal
+                : parts[0].Length > 0 ? Dns.GetHostAddresses(parts[0], AddressFamily.InterNetwork)[0]
+                : throw new FormatException();
             return new(address, parts is [_, var port] ? ushort.Parse(port, CultureInfo.InvariantCulture) : defaultPort);
         }
         catch (Exception failure) when (failure is SocketException or FormatException or OverflowException or ArgumentException or IndexOutOfRangeException)

@@ -5,12 +5,16 @@ namespace Aia.Epics.ChannelAccess;
 /// <summary>Converts between the types as an IOC does.</summary>
 internal static class Conversion
 {
+    private const double SmallestNormalReal32 = 1.1754943508222875e-38;
+
+    private static readonly PvProperties WithoutPrecision = new() { Precision = 6 };
+
     /// <summary>Null where a string is neither a number nor a label.</summary>
     public static PvValue? Convert(PvValue value, PvType from, PvType to, PvProperties properties)
     {
         if (to == PvType.Text)
         {
-            return value.Numbers.IsEmpty ? value : new([.. value.Numbers.Select(number => Format(number, from, properties))]);
+            return value.Numbers.IsEmpty ? value : new(ImmutableArray.CreateRange(value.Numbers, number => Format(number, from, properties)));
         }
 
         if (value.Strings.IsEmpty)
@@ -18,9 +22,23 @@ internal static class Conversion
             return to == PvType.Real64 ? value : new(ImmutableArray.CreateRange(value.Numbers, Cast, to));
         }
 
-        double?[] numbers = [.. value.Strings.Select(text => Parse(text, to, properties))];
-        return numbers.Contains(null) ? null : new([.. numbers.Select(number => Cast(number!.Value, to))]);
+        var numbers = ImmutableArray.CreateBuilder<double>(value.Count);
+        foreach (var text in value.Strings)
+        {
+            if (Parse(text, to, properties) is not { } number)
+            {
+                return null;
+            }
+
+            numbers.Add(Cast(number, to));
+        }
+
+        return new(numbers.MoveToImmutable());
     }
+
+    /// <summary>As <see cref="Convert"/>, for a value that goes into a PV. A string record has no precision to print a number with.</summary>
+    public static PvValue? Store(PvValue value, PvType from, PvType to, PvProperties properties) =>
+        Convert(value, from, to, to == PvType.Text && properties.Precision == 0 ? WithoutPrecision : properties);
 
     /// <summary>A C cast on x86: towards zero, and then only the low bits.</summary>
     public static double Cast(double number, PvType to)
@@ -29,7 +47,7 @@ internal static class Conversion
         return to switch
         {
             PvType.Real64 => number,
-            PvType.Real32 => double.IsFinite(number) ? (float)Math.Clamp(number, float.MinValue, float.MaxValue) : number,
+            PvType.Real32 => double.IsFinite(number) && number != 0 ? (float)Math.CopySign(Math.Clamp(Math.Abs(number), SmallestNormalReal32, float.MaxValue), number) : number,
             PvType.Integer32 => whole,
             PvType.Integer16 => (short)whole,
             PvType.Choice => (ushort)whole,
@@ -44,22 +62,31 @@ internal static class Conversion
             return number < properties.Labels.Length ? properties.Labels[(int)number] : number < 16 ? "" : "Illegal Value";
         }
 
-        var digits = from is PvType.Real32 or PvType.Real64 ? Math.Clamp(properties.Precision, 0, 17) : 0;
-        if (double.IsNaN(number) && digits <= 8)
-        {
-            return "nan";
-        }
-
-        if (digits > 8 || !(Math.Abs(number) <= 1e16))
-        {
-            var text = double.IsFinite(number) ? number.ToString($"0.{new string('0', digits)}e+00", CultureInfo.InvariantCulture) : double.IsNaN(number) ? "nan" : number < 0 ? "-inf" : "inf";
-            return text.PadLeft(digits + 7);
-        }
-
-        digits = Math.Abs(number) > 1e7 ? Math.Min(digits, 3) : digits;
-        return (Math.Round(number, digits, MidpointRounding.AwayFromZero) + (number == 0 ? 0 : -0.0)).ToString($"F{digits}", CultureInfo.InvariantCulture);
+        var (size, isSingle) = (Math.Abs(number), from == PvType.Real32);
+        var digits = from is PvType.Real32 or PvType.Real64 ? Math.Clamp(properties.Precision, 0, isSingle ? 12 : 17) : 0;
+        var isExponential = digits > 8 || (isSingle ? size >= 1e8 : size > 1e16);
+        var text = double.IsNaN(number) ? "nan"
+            : double.IsInfinity(number) ? (number < 0 ? "-inf" : "inf")
+            : isExponential ? Exponential(number, digits)
+            : size > 1e7 ? number.ToString($"F{Math.Min(digits, 3)}", CultureInfo.InvariantCulture)
+            : Fixed(number, digits);
+        return isExponential ? text.PadLeft(digits + (isSingle ? 6 : 7)) : text;
     }
 
+    /// <summary>As C prints it, with two digits in the exponent where they suffice.</summary>
+    private static string Exponential(double number, int digits) =>
+        number.ToString($"e{digits}", CultureInfo.InvariantCulture) is var text && text[^3] == '0' ? text.Remove(text.Length - 3, 1) : text;
+
+    /// <summary>Halves round away from zero, and a negative number keeps its sign when it rounds to zero. Decimals print faster than doubles.</summary>
+    private static string Fixed(double number, int digits)
+    {
+        var (scale, whole) = ((long)double.Exp10(digits), Math.Truncate(Math.Abs(number)));
+        var units = ((long)whole * scale) + (((long)((Math.Abs(number) - whole) * scale * 10) + 5) / 10);
+        var text = new decimal((int)units, (int)(units >> 32), 0, isNegative: false, (byte)digits).ToString(CultureInfo.InvariantCulture);
+        return number < 0 ? "-" + text : text;
+    }
+
+    /// <summary>Stricter than an IOC, which reads a leading number and ignores the rest, so that "1,5" becomes 1.</summary>
     private static double? Parse(string text, PvType to, PvProperties properties)
     {
         var hasLabels = to == PvType.Choice && !properties.Labels.IsEmpty;
@@ -70,11 +97,12 @@ internal static class Conversion
 
         double? number = text.Trim().ToLowerInvariant() switch
         {
-            "" => 0,
-            "inf" or "+inf" => double.PositiveInfinity,
-            "-inf" => double.NegativeInfinity,
-            ['0', 'x', .. var digits] => int.TryParse(digits, NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var whole) ? whole : null,
-            var plain => double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed) ? parsed : null,
+            "" => text.Length == 0 && !hasLabels ? 0 : null,
+            "nan" => double.NaN,
+            "inf" or "+inf" or "infinity" => double.PositiveInfinity,
+            "-inf" or "-infinity" => double.NegativeInfinity,
+            ['0', 'x', .. var digits] => uint.TryParse(digits, NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var whole) ? whole : null,
+            var plain => double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed) && double.IsFinite(parsed) ? parsed : null,
         };
         var fits = to is PvType.Real32 or PvType.Real64 || (number is { } value && Math.Truncate(value) == Cast(value, to) && (!hasLabels || value < properties.Labels.Length));
         return fits ? number : null;

@@ -18,7 +18,7 @@ public sealed record PvProperties
     /// <summary>LOPR and HOPR.</summary>
     public (double Low, double High) DisplayRange { get; init; }
 
-    /// <summary>DRVL and DRVH.</summary>
+    /// <summary>DRVL and DRVH. While they are not set, a read of the value carries the display range in their place.</summary>
     public (double Low, double High) ControlRange { get; init; }
 
     /// <summary>LOW and HIGH; NaN where there is none. They are for display: the server raises no alarm by itself.</summary>

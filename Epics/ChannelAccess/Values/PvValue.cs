@@ -65,4 +65,7 @@ public readonly record struct PvValue
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Count, Number);
+
+    /// <summary>At most so many elements.</summary>
+    internal PvValue First(int count) => Count <= count ? this : Strings.IsEmpty ? new(Numbers[..count]) : new(Strings[..count]);
 }
