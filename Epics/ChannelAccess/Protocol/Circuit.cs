@@ -51,7 +51,7 @@ internal abstract class Circuit(int maxMessageBytes)
                 return true;
             }
 
-            if (payloadSize % 8 != 0 || !Enum.IsDefined(header.Command))
+            if (payloadSize % 8 != 0 || header.Command > Command.ServerDisconnect)
             {
                 throw new ProtocolException($"it sent command {(int)header.Command} with {payloadSize} bytes, which is not Channel Access");
             }

@@ -37,7 +37,6 @@ internal enum CaStatus : uint
     GetFailed = 152,
     PutFailed = 160,
     BadCount = 176,
-    BadMonitorId = 242,
     BadMask = 330,
     NoReadAccess = 368,
     NoWriteAccess = 376,

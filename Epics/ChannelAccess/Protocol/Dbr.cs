@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Aia.Epics.ChannelAccess.Protocol;
@@ -75,16 +76,20 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
     }
 
     /// <summary>Null if the payload is too short. A single string may be cut after its NUL, as libca sends it.</summary>
+    public PvValue? ReadValue(ReadOnlySpan<byte> payload, uint count) =>
+        payload.Length < ValueOffset + (Type == PvType.Text && count == 1 ? 1 : (long)count * ElementSize) ? null : ReadElements(payload[ValueOffset..], (int)count);
+
+    /// <summary>As <see cref="ReadValue"/>, with the alarm and time stamp where the family has them.</summary>
     public Sample? Read(ReadOnlySpan<byte> payload, uint count)
     {
-        if (payload.Length < ValueOffset + (Type == PvType.Text && count == 1 ? 1 : (long)count * ElementSize))
+        if (ReadValue(payload, count) is not { } value)
         {
             return null;
         }
 
         var alarm = Family == DbrFamily.Plain ? default : new Alarm((AlarmSeverity)Math.Min(ReadUInt16BigEndian(payload[2..]), (ushort)3), (AlarmStatus)ReadInt16BigEndian(payload));
         var ticks = Family == DbrFamily.Time ? (ReadUInt32BigEndian(payload[4..]) * TimeSpan.TicksPerSecond) + (ReadUInt32BigEndian(payload[8..]) / TimeSpan.NanosecondsPerTick) : 0;
-        return new(ReadValue(payload[ValueOffset..], (int)count), alarm, ticks == 0 ? default : Epoch.AddTicks(ticks));
+        return new(value, alarm, ticks == 0 ? default : Epoch.AddTicks(ticks));
     }
 
     /// <summary>From a payload of the control family that <see cref="Read"/> has accepted.</summary>
@@ -101,7 +106,7 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
             return new() { Labels = [.. labels] };
         }
 
-        var limits = ReadValue(payload[(UnitsOffset + UnitsSize)..], 8).Numbers;
+        var limits = ReadElements(payload[(UnitsOffset + UnitsSize)..], 8).Numbers;
         return new()
         {
             Precision = UnitsOffset == 8 ? ReadInt16BigEndian(payload[4..]) : 0,
@@ -113,17 +118,17 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
         };
     }
 
-    private PvValue ReadValue(ReadOnlySpan<byte> fields, int count)
+    private PvValue ReadElements(ReadOnlySpan<byte> fields, int count)
     {
         if (Type == PvType.Text)
         {
-            var strings = ImmutableArray.CreateBuilder<string>(count);
-            for (var at = 0; strings.Count < count; at += StringSize)
+            var strings = new string[count];
+            for (var i = 0; i < count; i++)
             {
-                strings.Add(FixedText.Read(fields[at..Math.Min(fields.Length, at + StringSize)]));
+                strings[i] = FixedText.Read(fields[(i * StringSize)..Math.Min(fields.Length, (i + 1) * StringSize)]);
             }
 
-            return new(strings.MoveToImmutable());
+            return new(ImmutableCollectionsMarshal.AsImmutableArray(strings));
         }
 
         var numbers = new double[count];
@@ -141,7 +146,7 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
             };
         }
 
-        return new(System.Runtime.InteropServices.ImmutableCollectionsMarshal.AsImmutableArray(numbers));
+        return new(ImmutableCollectionsMarshal.AsImmutableArray(numbers));
     }
 
     private void WriteProperties(Span<byte> payload, PvProperties p)

@@ -142,20 +142,22 @@ internal sealed partial class ServerCircuit : Circuit
                 Unsubscribe(header, ChannelOf(header));
                 break;
             default:
-                throw new ProtocolException($"it sent {header.Command}, which only a server may");
+                throw new ProtocolException($"it sent {header.Command}, which is no request");
         }
     }
 
     [LoggerMessage(LogLevel.Warning, "{Client} may not write {Pv}")]
     private static partial void LogRefusedWrite(ILogger logger, IPAddress client, string pv);
 
-    private Channel ChannelOf(Header request) =>
-        _channels.GetValueOrDefault(request.First) ?? throw Fatal(request, CaStatus.BadChannelId, $"channel {request.First} does not exist");
-
-    private ProtocolException Fatal(Header request, CaStatus status, string reason)
+    private Channel ChannelOf(Header request)
     {
-        SendError(request, Header.Unspecified, status, reason);
-        return new(reason);
+        if (!_channels.TryGetValue(request.First, out var channel))
+        {
+            SendError(request, Header.Unspecified, CaStatus.BadChannelId, "no such channel");
+            throw new ProtocolException($"it used channel {request.First}, which does not exist");
+        }
+
+        return channel;
     }
 
     private void Create(uint clientId, ServedPv? pv)
@@ -233,14 +235,14 @@ internal sealed partial class ServerCircuit : Circuit
             return (request.Type is Dbr.PutAcknowledgeTransient or Dbr.PutAcknowledgeSeverity ? CaStatus.Normal : CaStatus.BadType, null);
         }
 
-        if (request.Count > pv.Capacity || (request.Count == 0 && pv.Capacity == 1) || dbr.Read(payload, request.Count) is not { } written)
+        if (request.Count > pv.Capacity || (request.Count == 0 && pv.Capacity == 1) || dbr.ReadValue(payload, request.Count) is not { } written)
         {
             return (CaStatus.BadCount, null);
         }
 
         try
         {
-            var value = Conversion.Store(written.Value, dbr.Type, pv.Type, pv.Properties) ?? throw new FormatException($"{pv.Name} cannot hold '{written.Value.Text}'");
+            var value = Conversion.Store(written, dbr.Type, pv.Type, pv.Properties) ?? throw new FormatException($"{pv.Name} cannot hold '{written.Text}'");
             pv.OnWrite!(value, _client);
             pv.Post(value);
             return (CaStatus.Normal, null);
@@ -272,15 +274,15 @@ internal sealed partial class ServerCircuit : Circuit
         channel.Pv.Subscribe(channel.Subscriptions[request.Second] = new(this, channel.Pv, request, mask));
     }
 
+    /// <summary>libca also cancels a subscription that was refused, and must not lose its circuit for that.</summary>
     private void Unsubscribe(Header request, Channel channel)
     {
-        if (!channel.Subscriptions.Remove(request.Second, out var subscription))
+        if (channel.Subscriptions.Remove(request.Second, out var subscription))
         {
-            throw Fatal(request, CaStatus.BadMonitorId, $"subscription {request.Second} does not exist");
+            Cancel(subscription);
         }
 
-        Cancel(subscription);
-        Send(subscription.Request);
+        Send(subscription?.Request ?? request with { Command = Command.EventAdd });
     }
 
     private void CancelAll(Channel channel)

@@ -6,6 +6,10 @@ namespace Aia.Epics.ChannelAccess.Transport;
 /// <summary>Moves bytes between a TCP socket and a circuit, for client and server alike.</summary>
 internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWorkItem
 {
+    private const int ClosingLooks = 100;
+
+    private static readonly TimeSpan ClosingPause = TimeSpan.FromMilliseconds(5);
+
     /// <summary>Requests to flush that the present sender has not seen yet. Whoever raises it from zero is the sender.</summary>
     private int _flushRequests;
     private TaskCompletionSource? _taken;
@@ -37,7 +41,7 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
         }
         finally
         {
-            socket.Dispose();
+            await CloseAsync(cancellation).ConfigureAwait(false);
         }
     }
 
@@ -70,6 +74,17 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
         }
 
         ObjectDisposedException.ThrowIf(_broken, socket);
+    }
+
+    /// <summary>Disposing of a socket during a send resets the connection, and the peer would lose its last replies.</summary>
+    private async Task CloseAsync(CancellationToken cancellation)
+    {
+        for (var look = 0; Interlocked.CompareExchange(ref _flushRequests, 1, 0) != 0 && look < ClosingLooks && !_broken && !cancellation.IsCancellationRequested; look++)
+        {
+            await Task.Delay(ClosingPause, CancellationToken.None).ConfigureAwait(false);
+        }
+
+        socket.Dispose();
     }
 
     private void RequestFlush()

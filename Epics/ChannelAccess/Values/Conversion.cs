@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 
 namespace Aia.Epics.ChannelAccess;
 
@@ -9,12 +10,14 @@ internal static class Conversion
 
     private static readonly PvProperties WithoutPrecision = new() { Precision = 6 };
 
+    private static ReadOnlySpan<long> PowersOfTen => [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+
     /// <summary>Null where a string is neither a number nor a label.</summary>
     public static PvValue? Convert(PvValue value, PvType from, PvType to, PvProperties properties)
     {
         if (to == PvType.Text)
         {
-            return value.Numbers.IsEmpty ? value : new(ImmutableArray.CreateRange(value.Numbers, number => Format(number, from, properties)));
+            return value.Numbers.IsEmpty ? value : new(ImmutableArray.CreateRange(value.Numbers, static (number, pv) => Format(number, pv.from, pv.properties), (from, properties)));
         }
 
         if (value.Strings.IsEmpty)
@@ -22,18 +25,18 @@ internal static class Conversion
             return to == PvType.Real64 ? value : new(ImmutableArray.CreateRange(value.Numbers, Cast, to));
         }
 
-        var numbers = ImmutableArray.CreateBuilder<double>(value.Count);
-        foreach (var text in value.Strings)
+        var numbers = new double[value.Count];
+        for (var i = 0; i < numbers.Length; i++)
         {
-            if (Parse(text, to, properties) is not { } number)
+            if (Parse(value.Strings[i], to, properties) is not { } number)
             {
                 return null;
             }
 
-            numbers.Add(Cast(number, to));
+            numbers[i] = Cast(number, to);
         }
 
-        return new(numbers.MoveToImmutable());
+        return new(ImmutableCollectionsMarshal.AsImmutableArray(numbers));
     }
 
     /// <summary>As <see cref="Convert"/>, for a value that goes into a PV. A string record has no precision to print a number with.</summary>
@@ -80,7 +83,7 @@ internal static class Conversion
     /// <summary>Halves round away from zero, and a negative number keeps its sign when it rounds to zero. Decimals print faster than doubles.</summary>
     private static string Fixed(double number, int digits)
     {
-        var (scale, whole) = ((long)double.Exp10(digits), Math.Truncate(Math.Abs(number)));
+        var (scale, whole) = (PowersOfTen[digits], Math.Truncate(Math.Abs(number)));
         var units = ((long)whole * scale) + (((long)((Math.Abs(number) - whole) * scale * 10) + 5) / 10);
         var text = new decimal((int)units, (int)(units >> 32), 0, isNegative: false, (byte)digits).ToString(CultureInfo.InvariantCulture);
         return number < 0 ? "-" + text : text;
@@ -95,14 +98,14 @@ internal static class Conversion
             return index;
         }
 
-        double? number = text.Trim().ToLowerInvariant() switch
+        double? number = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var plain) && double.IsFinite(plain) ? plain : text.Trim().ToLowerInvariant() switch
         {
             "" => text.Length == 0 && !hasLabels ? 0 : null,
             "nan" => double.NaN,
             "inf" or "+inf" or "infinity" => double.PositiveInfinity,
             "-inf" or "-infinity" => double.NegativeInfinity,
             ['0', 'x', .. var digits] => uint.TryParse(digits, NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var whole) ? whole : null,
-            var plain => double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var parsed) && double.IsFinite(parsed) ? parsed : null,
+            _ => null,
         };
         var fits = to is PvType.Real32 or PvType.Real64 || (number is { } value && Math.Truncate(value) == Cast(value, to) && (!hasLabels || value < properties.Labels.Length));
         return fits ? number : null;
