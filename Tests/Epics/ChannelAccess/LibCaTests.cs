@@ -50,16 +50,18 @@ public sealed class LibCaTests
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(100_000)]
-    public async Task An_array_of_each_type_is_written_and_then_read_in_every_layout(int length) =>
-        await RunAsync(Enum.GetValues<PvType>().Select(type => Writable($"{(int)type}", type, 100_000)), $$"""
+    public async Task An_array_of_each_type_is_written_and_then_read_in_every_layout(int length)
+    {
+        // Older releases of libca cannot write an empty array themselves.
+        ServedPv[] arrays = [.. Enum.GetValues<PvType>().Select(type => Writable($"{(int)type}", type, 100_000))];
+        await RunAsync([.. arrays, new("EMPTY", PvType.Integer32) { OnWrite = (type, _) => arrays[(int)type.Number].Post(default) }], $$"""
             numbers = numpy.arange({{length}}) % 101 + 1
             expected = [numbers.astype("S40")] + [numbers] * 6
             for native in range(7):
                 pv = connect(str(native))
                 assert ca.element_count(pv) == 100000 and put(pv, native, [7, 7]) == 1
                 updates = [monitor(pv, family + native) for family in range(0, 35, 7)]
-                # libca refuses to write no strings, but writes no numbers.
-                assert put(pv, native if len(numbers) else DOUBLE, expected[native]) == 1
+                assert (put(pv, native, expected[native]) if len(numbers) else put(connect("EMPTY"), LONG, [native])) == 1
                 until(lambda: all(len(heard) == 2 for heard in updates), native)
                 assert all(numpy.array_equal(heard[1].values, expected[native]) for heard in updates), native
                 for code in range(35):
@@ -67,6 +69,7 @@ public sealed class LibCaTests
                 filled = get(pv, DOUBLE, 100000).values
                 assert len(filled) == 100000 and numpy.array_equal(filled[filled != 0], numbers)
             """);
+    }
 
     [Fact]
     public Task A_scalar_of_each_type_is_written_in_each_type() => RunAsync(Enum.GetValues<PvType>().Select(type => Writable($"{(int)type}", type)), """

@@ -97,15 +97,14 @@ public sealed class StreamPropertyTests
 
     private static IEnumerable<byte[][]> Splits(byte[] stream) => Enumerable.Range(0, stream.Length).Select(at => (byte[][])[stream[..at], stream[at..]]).Append([.. stream.Chunk(1)]);
 
-    /// <summary>CsCheck's own seed fixes only its first sample, so all are drawn here from one seeded source.</summary>
     private static void ForMutantsOf(byte[] stream, Action<byte[]> feed)
     {
-        var (random, survivors) = (new PCG(1, 2024), 0);
-        var edits = Gen.Select(Gen.Int[0, stream.Length - 1], Gen.OneOf(Gen.Byte, Gen.Byte[0, 40], Gen.Const(byte.MaxValue)), Gen.Int[1, 2]).Array[1, 4];
-        for (var mutant = 0; mutant < Mutants; mutant++)
+        var survivors = 0;
+        var mutations = Gen.Select(Gen.Int[0, stream.Length - 1], Gen.OneOf(Gen.Byte, Gen.Byte[0, 40], Gen.Const(byte.MaxValue)), Gen.Int[1, 2]).Array[1, 4];
+        mutations.Check(Mutants, edits =>
         {
             byte[] bytes = [.. stream];
-            foreach (var (at, value, length) in edits.Generate(random, null, out _))
+            foreach (var (at, value, length) in edits)
             {
                 bytes.AsSpan(at, Math.Min(length, bytes.Length - at)).Fill(value);
             }
@@ -118,7 +117,7 @@ public sealed class StreamPropertyTests
             {
                 Assert.Fail($"{Convert.ToHexString(bytes)} allocated {allocated} bytes. {failure}");
             }
-        }
+        });
 
         Assert.InRange(survivors, Mutants / 10, Mutants - 100);
     }
