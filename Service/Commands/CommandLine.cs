@@ -10,8 +10,11 @@ internal static class CommandLine
     {
         var root = new RootCommand("Live dynamic aperture, tunes and detuning of a storage ring.")
         {
-            AnalyzeCommand.Create(),
+            DemoCommand.Create(),
+            ServeCommand.Create(),
             SimCommand.Create(),
+            AnalyzeCommand.Create(),
+            WhatIfCommand.Create(),
             InitCommand.Create(),
             ImportCommand.Create(),
         };

@@ -1,4 +1,7 @@
 using System.ComponentModel.DataAnnotations;
+using Aia.Service.Hosting;
+using Aia.Service.Live;
+using Aia.Service.Pipeline.Options;
 using Aia.Service.Simulation;
 using Aia.Service.Sites.Options;
 
@@ -37,6 +40,21 @@ internal sealed record SiteFile
     public OrbitOptions Orbit { get; init; } = new();
 
     public TuneTrimOptions TuneTrim { get; init; } = new();
+
+    public AnalysisSection Analysis { get; init; } = new();
+
+    public TrackingSection Tracking { get; init; } = new();
+
+    public TriggerOptions Trigger { get; init; } = new();
+
+    public AlarmOptions Alarms { get; init; } = new();
+
+    public ControlOptions Control { get; init; } = new();
+
+    public FolderOptions Folders { get; init; } = new();
+
+    /// <summary>EPICS_CA_* and EPICS_CAS_* variables, for those that the environment does not set.</summary>
+    public ImmutableDictionary<string, string> Epics { get; init; } = ImmutableDictionary<string, string>.Empty;
 
     public SimulatorOptions Simulator { get; init; } = new();
 }

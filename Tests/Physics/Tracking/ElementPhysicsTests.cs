@@ -78,7 +78,8 @@ public class ElementPhysicsTests
 
     [Theory]
     [MemberData(nameof(SymplecticNames))]
-    public void An_element_is_symplectic(string name) => Gen.Double[-0.02, 0.02].Array[5].Sample(
+    public void An_element_is_symplectic(string name) => Gen.Double[-0.02, 0.02].Array[5].Check(
+        30,
         z =>
         {
             var jacobian = AffineMap.Jacobian(Pass(Cases[name].Element, Vector256.Create(z), z[4]));
@@ -86,10 +87,7 @@ public class ElementPhysicsTests
             // Inverse() is the inverse only of a symplectic matrix.
             var product = jacobian.Then(jacobian.Inverse());
             Assert.All(Enumerable.Range(0, 16), i => Assert.Equal(i / 4 == i % 4 ? 1 : 0, product[i / 4, i % 4], 1e-11));
-        },
-        seed: "0000aiaSympl",
-        iter: 30,
-        threads: 1);
+        });
 
     [Fact]
     public void The_step_error_of_a_sextupole_is_of_fourth_order()

@@ -1,0 +1,35 @@
+using System.CommandLine;
+using Aia.Service.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace Aia.Service.Commands;
+
+internal static class ServeCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("serve", "Run the daemon: follow the machine, and publish the results.");
+        var siteArgument = new SiteArgument(command);
+        command.SetAction(async (parsed, cancellation) =>
+        {
+            var setup = Prepare();
+            var site = setup.Calculator.Site;
+            using var loggers = Logging.Create(Folders.Logs(site, Folders.Writable(setup.StateFolder)));
+            await using var supervisor = new Supervisor(await Daemon.StartAsync(setup, loggers), Prepare, loggers);
+            foreach (var warning in site.Warnings)
+            {
+                loggers.CreateLogger("aia").LogInformation("{Note}", warning);
+            }
+
+            await ServiceHost.RunAsync(supervisor, reloadOnHangUp: true, loggers, cancellation);
+            return ExitCode.Done;
+
+            DaemonSetup Prepare()
+            {
+                var loaded = siteArgument.Load(parsed);
+                return new(new(loaded), EpicsEnvironment.Server(loaded), EpicsEnvironment.Client(loaded), Folders.State(loaded));
+            }
+        });
+        return command;
+    }
+}

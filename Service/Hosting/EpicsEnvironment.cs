@@ -1,0 +1,34 @@
+using Aia.Epics.ChannelAccess;
+using Aia.Physics.Files;
+using Aia.Service.Sites;
+
+namespace Aia.Service.Hosting;
+
+/// <summary>The EPICS_CA_* and EPICS_CAS_* variables: from the environment, else from the site's <c>epics</c> section.</summary>
+internal static class EpicsEnvironment
+{
+    /// <summary>Shorter than libca's 30 s, so that a frozen IOC's values do not look healthy for long.</summary>
+    public static readonly TimeSpan ConnectionTimeout = TimeSpan.FromSeconds(5);
+
+    /// <summary>Only short requests are ever sent to the daemon, and its largest reply is a waveform read as strings.</summary>
+    public const int MaxMessageBytes = 1 << 20;
+
+    public static CaClientOptions Client(Site site) =>
+        Read(site, lookUp => CaClientOptions.FromEnvironment(name => lookUp(name) ?? (name == "EPICS_CA_CONN_TMO" ? $"{ConnectionTimeout.TotalSeconds}" : null)));
+
+    public static CaServerOptions Server(Site site) =>
+        Read(site, CaServerOptions.FromEnvironment) is var options && options.MaxMessageBytes > MaxMessageBytes ? options with { MaxMessageBytes = MaxMessageBytes } : options;
+
+    private static T Read<T>(Site site, Func<Func<string, string?>, T> parse)
+    {
+        var own = site.Options.Epics.WithComparers(StringComparer.OrdinalIgnoreCase);
+        try
+        {
+            return parse(name => Environment.GetEnvironmentVariable(name) ?? own.GetValueOrDefault(name));
+        }
+        catch (FormatException fault)
+        {
+            throw new InputException(fault.Message);
+        }
+    }
+}

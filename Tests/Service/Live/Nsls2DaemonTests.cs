@@ -1,0 +1,101 @@
+using Aia.Epics.ChannelAccess;
+using Aia.Epics.ChannelAccess.Protocol;
+using Aia.Service.Hosting;
+using Aia.Service.Pipeline;
+using Aia.Service.Simulation;
+using Aia.Service.Sites;
+
+namespace Aia.Tests.Service.Live;
+
+/// <summary>The daemon on the real NSLS-II tables, against the simulator, with every byte between them recorded.</summary>
+public sealed class Nsls2DaemonTests : IAsyncDisposable
+{
+    private const string Sextupole = "SR:C30-MG{PS:SH3-P2}I:Sp1-SP", Quadrupole = "SR:C30-MG{PS:QH1A}I:Sp1-SP";
+
+    private readonly TempFolder _folder = new();
+    private readonly Stack<IAsyncDisposable> _parts = [];
+    private Site _site = null!;
+    private Simulator _simulator = null!;
+    private Wiretap? _tap;
+    private Daemon _daemon = null!;
+    private PvWatch _watch = null!, _machine = null!;
+
+    [Fact]
+    public async Task A_tripped_sextupole_supply_raises_the_alarm_and_ranks_first_among_twenty_small_changes()
+    {
+        await StartAsync(quiet: false);
+        await _watch.WriteAsync("REF:MARK", new(1));
+        var others = _site.Inputs.Where(input => input.Kind is InputKind.Quadrupole or InputKind.Sextupole && input != _simulator.ExampleSupply).ToArray();
+        new Random(5).Shuffle(others);
+        await Task.WhenAll(others.Take(20).Select(async input =>
+            await _machine.WriteAsync(input.SetpointPv!, new(await _machine.NumberAsync(input.SetpointPv!) + (10 * input.Deadband)))));
+
+        _simulator.Trigger(Scenario.SupplyTrip);
+
+        await Eventually.TrueAsync(() => _daemon.Board.View.Ranking is { Changes.Length: 21, Result.Status: Status.Alarm });
+        await _watch.UntilSaysAsync("WHY:1", _simulator.ExampleSupply!.SetpointPv!);
+        await _watch.UntilSaysAsync("MESSAGE", "below the reference");
+        Assert.Equal(AlarmSeverity.Major, (await _watch.ReadAsync("DA:X:PLUS")).Alarm.Severity);
+    }
+
+    [Fact]
+    public async Task A_what_if_equals_the_live_result_once_the_change_is_made_and_nothing_is_ever_written()
+    {
+        await StartAsync(quiet: true);
+        var (sequence, gradient) = (await _watch.NumberAsync("SEQ"), 1.01 * await _machine.NumberAsync(Quadrupole));
+        string[] names = ["TUNE:X", "TUNE:Y", "DA:X:PLUS", "DA:X:MINUS", "DA:TRACKED:X:PLUS", "DA:TRACKED:X:MINUS"];
+
+        await _watch.WriteAsync("WHATIF:REQUEST", PvValue.LongText($"{Sextupole}=10; {Quadrupole}={gradient:R}", 200));
+        await _watch.UntilAsync("WHATIF:SEQ", sequence);
+        var predicted = await Task.WhenAll(names.Select(name => _watch.NumberAsync($"WHATIF:{name}")));
+        Assert.Equal(sequence, await _watch.NumberAsync("SEQ"));
+        Assert.True(predicted[2] < 0.95 * await _watch.NumberAsync("DA:X:PLUS"));
+
+        await _machine.WriteAsync(Sextupole, new(10));
+        await _machine.WriteAsync(Quadrupole, new(gradient));
+        await Task.WhenAll(names.Zip(predicted, (name, value) => _watch.UntilAsync(name, sample => Math.Abs(sample.Value.Number - value) < 1e-9)));
+
+        await _watch.WriteAsync("REF:MARK", new(1));
+        await _watch.WriteAsync("RECOMPUTE", new(1));
+        var commands = _tap!.Requests.SelectMany(CommandsIn).ToList();
+        Assert.True(commands.Count(command => command == Command.EventAdd) >= 1104);
+        Assert.DoesNotContain(Command.Write, commands);
+        Assert.DoesNotContain(Command.WriteNotify, commands);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        while (_parts.TryPop(out var part))
+        {
+            await part.DisposeAsync();
+        }
+
+        _tap?.Dispose();
+        _folder.Dispose();
+    }
+
+    private static List<Command> CommandsIn(MemoryStream circuit)
+    {
+        List<Command> commands = [];
+        ReadOnlySpan<byte> bytes = circuit.ToArray();
+        while (!bytes.IsEmpty)
+        {
+            Assert.True(Header.TryTake(ref bytes, out var header, out _));
+            commands.Add(header.Command);
+        }
+
+        return commands;
+    }
+
+    private async Task StartAsync(bool quiet)
+    {
+        _site = Site.Load(Repository.Shared("machines/nsls2/site.json"), "--trigger:startupSeconds=60");
+        _parts.Push(_simulator = await Simulator.StartAsync(_site, new() { Port = 0, Quiet = quiet }, new LogRecorder()));
+        _tap = new(_simulator.Port);
+        var setup = new DaemonSetup(new(_site), Loopback.Server(), Loopback.Client() with { NameServers = [_tap.EndPoint] }, _folder.Path);
+        _parts.Push(_daemon = await Daemon.StartAsync(setup, new LogRecorder()));
+        _parts.Push(_watch = new(_daemon.Port));
+        _parts.Push(_machine = new(_simulator.Port, prefix: ""));
+        await _watch.UntilAsync("STATUS", (int)Status.Ok);
+    }
+}
