@@ -35,7 +35,7 @@ public class DaemonTests
         Assert.Equal(AlarmSeverity.Major, (await machine.UntilAsync(Status.Unstable)).Alarm.Severity);
         await machine.Watch.UntilSaysAsync("MESSAGE", "horizontal motion is unstable");
         await AssertNoHealthyNumberAsync(machine);
-        await machine.FollowsAsync(0.553);
+        await machine.FollowsAsync(SmallMachine.DesignK1L);
         await machine.UntilAsync(Status.Ok);
     }
 
@@ -115,8 +115,8 @@ public class DaemonTests
     {
         await using var machine = await SmallMachine.StartAsync("--control:allow=127.0.0.2,127.1.0.0/16");
 
-        await Assert.ThrowsAsync<IOException>(() => machine.Watch.WriteAsync("TUNE:X", new(1)));
         await Assert.ThrowsAsync<IOException>(() => machine.Watch.WriteAsync("RECOMPUTE", new(1)));
+        await Assert.ThrowsAsync<IOException>(() => machine.Watch.WriteAsync("TUNE:X", new(1)));
 
         Assert.Contains("127.0.0.1 may not write AIA:RECOMPUTE", machine.Log.Lines);
         Assert.True(machine.Daemon.Controls.Allows(IPAddress.Parse("127.1.2.3").MapToIPv6()));
