@@ -1,0 +1,63 @@
+using System.Text.RegularExpressions;
+using Aia.Epics.History;
+
+namespace Aia.Epics.SavedSettings;
+
+/// <summary>The output of <c>camonitor</c>, with server or client time stamps.</summary>
+internal static partial class CamonitorLog
+{
+    /// <summary>What camonitor prints unless it is given -g.</summary>
+    private const int DefaultDigits = 6;
+
+    public static bool Recognises(string line) => Line().IsMatch(line);
+
+    /// <param name="reader">The text.</param>
+    /// <param name="times">For its local times.</param>
+    /// <param name="warn">Told of each line that is skipped, and of coarse numbers.</param>
+    public static IEnumerable<Sample> Read(TextReader reader, TimeReader times, Action<string> warn)
+    {
+        var (latest, mostDigits, lastOf) = (default(DateTimeOffset), 0, new Dictionary<string, Sample>());
+        foreach (var (number, text) in reader.Lines())
+        {
+            if (Line().Match(text) is not { Success: true, Groups: var parts })
+            {
+                warn($"line {number} is skipped, since it is no PV with a time stamp: {text.Quoted()}");
+                continue;
+            }
+
+            var (pv, separator) = (parts["pv"].Value, parts["separator"].Value);
+            var time = parts["time"].Success ? times.Read(parts["time"].Value, number) : latest;
+            latest = time > latest ? time : latest;
+
+            // Lines are in the order of arrival, and a PV that comes back repeats its old stamp.
+            if (lastOf.TryGetValue(pv, out var last) && time < last.Time)
+            {
+                time = last.State == SampleState.Disconnected ? latest : last.Time;
+            }
+
+            var words = parts["rest"].Value.Split([" ", "\t", separator], StringSplitOptions.RemoveEmptyEntries);
+            mostDigits = Math.Max(mostDigits, words.FirstOrDefault()?.TrimStart('-', '0', '.').TakeWhile(letter => letter is not ('e' or 'E')).Count(char.IsAsciiDigit) ?? 0);
+            yield return lastOf[pv] = ToSample(pv, time, words);
+        }
+
+        if (mostDigits == DefaultDigits)
+        {
+            warn($"its numbers have only {DefaultDigits} digits, which is coarse for magnets; record with camonitor -g 17");
+        }
+    }
+
+    private static Sample ToSample(string pv, DateTimeOffset time, string[] words)
+    {
+        var (value, severity) = words is [.. var rest, _, "NO_ALARM" or "MINOR" or "MAJOR" or "INVALID"] ? (rest, words[^1]) : (words, "");
+        return value switch
+        {
+            ["***", ..] => Sample.Lost(pv, time),
+            [var count, .. var elements] when elements.Length > 1 && count == $"{elements.Length}" => Sample.Of(pv, time, elements).WithSeverity(severity),
+            _ => Sample.Of(pv, time, string.Join(' ', value)).WithSeverity(severity),
+        };
+    }
+
+    /// <summary>With both stamps, the client's is the one in brackets, and the server's is taken.</summary>
+    [GeneratedRegex(@"^\s*(?<pv>[^\s,;|#""][^\s,;|]*) *(?<separator>[\s,;|])\s*(?:(?:\(?(?<time>\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d+)?)\)?|<undefined>)(?:\s*\([-\d :.]+\))?|(?=\*\*\*))(?<rest>.*)$")]
+    private static partial Regex Line();
+}
