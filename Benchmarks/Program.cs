@@ -2,6 +2,7 @@ using System.CommandLine;
 using Aia.Benchmarks.Accuracy;
 using Aia.Benchmarks.ChannelAccess;
 using Aia.Benchmarks.Machine;
+using Aia.Benchmarks.Replay;
 
 var root = new RootCommand("Benchmarks of aia. Run them in Release, on a quiet machine.")
 {
@@ -9,6 +10,7 @@ var root = new RootCommand("Benchmarks of aia. Run them in Release, on a quiet m
     OrbitFitBenchmark.Create(),
     CaTimeBenchmark.Create(),
     SoakBenchmark.Create(),
+    ReplayBenchmark.Create(),
 };
 
 return await root.Parse(args).InvokeAsync();

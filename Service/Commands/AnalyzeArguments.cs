@@ -8,7 +8,7 @@ using static Aia.Service.Commands.OptionValues;
 namespace Aia.Service.Commands;
 
 /// <summary>What <c>aia analyze</c> was asked to do. Without tracking options, nothing is tracked.</summary>
-internal sealed record AnalyzeRequest(string Path, LatticeFileOptions File, AnalysisOptions Analysis, TrackingOptions? Tracking)
+internal sealed record AnalyzeRequest(string Path, LatticeFileOptions File, AnalysisOptions Analysis, TrackingOptions? Tracking, ReportFiles Files)
 {
     public bool QuadrupoleFringes { get; init; }
 
@@ -17,16 +17,13 @@ internal sealed record AnalyzeRequest(string Path, LatticeFileOptions File, Anal
     public bool Full { get; init; }
 
     public bool Json { get; init; }
-
-    public string? PlotFolder { get; init; }
-
-    public string? ReportPath { get; init; }
 }
 
 /// <summary>The command line of <c>aia analyze</c>.</summary>
 internal sealed class AnalyzeArguments
 {
     private readonly LatticeArgument _lattice;
+    private readonly ReportArguments _report;
     private readonly Option<bool> _fringes = new("--quadrupole-fringes") { Description = "Give every gradient magnet hard-edge fringes." };
     private readonly Option<bool> _exact = new("--exact-hamiltonian") { Description = "Use the exact Hamiltonian instead of the small-angle one." };
     private readonly Option<string> _observe = Named<string>("--observe", "ELEMENT", "Observe at this element's entrance. Default: the ring's start.");
@@ -36,22 +33,21 @@ internal sealed class AnalyzeArguments
     private readonly Option<int?> _turns = Named<int?>("--turns", "N", $"Turns that a tracked particle must survive; 0 tracks nothing. Default: {new TrackingOptions().Turns}.");
     private readonly Option<string> _step = Named<string>("--step", "mm", "The spacing of tracked particles. Default: about a fiftieth of the aperture.");
     private readonly Option<bool> _physical = new("--physical-apertures") { Description = "Lose tracked particles on the lattice's apertures too." };
-    private readonly Option<bool> _full = new("--full") { Description = "Add dispersions, the x-y aperture, its frequency map and the momentum aperture." };
+    private readonly Option<bool> _full = new("--full") { Description = "Add dispersions, the x-y aperture, its frequency map and the momentum aperture. --plots and --report imply it." };
     private readonly Option<bool> _json = new("--json") { Description = "Print JSON instead of tables." };
-    private readonly Option<string> _plots = Named<string>("--plots", "DIR", "Draw the figures into this folder, as PNG. Implies --full.");
-    private readonly Option<string> _report = Named<string>("--report", "FILE.html", "Write tables and figures as one self-contained page. Implies --full.");
 
     public AnalyzeArguments(Command command)
     {
         _lattice = new(command);
-        command.AddAll(_fringes, _exact, _observe, _delta, _amplitudes, _order, _turns, _step, _physical, _full, _json, _plots, _report);
+        command.AddAll(_fringes, _exact, _observe, _delta, _amplitudes, _order, _turns, _step, _physical, _full, _json);
+        _report = new(command);
     }
 
     /// <exception cref="InputException">A value is not of the right form.</exception>
     public AnalyzeRequest Read(ParseResult parsed)
     {
-        var (plots, report) = (parsed.GetValue(_plots), parsed.OutputPath(_report, ".html", ".htm"));
-        var full = parsed.GetValue(_full) || plots is not null || report is not null;
+        var files = _report.Read(parsed);
+        var full = parsed.GetValue(_full) || files.Any;
         var (path, file) = _lattice.Read(parsed);
         var tracking = new TrackingOptions { StepM = parsed.Number(_step) / 1e3, PhysicalApertures = parsed.GetValue(_physical), FrequencyMap = full, MomentumAperture = full };
         return new(
@@ -64,14 +60,13 @@ internal sealed class AnalyzeArguments
                 Order = parsed.GetValue(_order),
                 ObservationPoint = parsed.GetValue(_observe),
             },
-            parsed.GetValue(_turns) is 0 ? null : tracking with { Turns = parsed.GetValue(_turns) ?? tracking.Turns })
+            parsed.GetValue(_turns) is 0 ? null : tracking with { Turns = parsed.GetValue(_turns) ?? tracking.Turns },
+            files)
         {
             QuadrupoleFringes = parsed.GetValue(_fringes),
             ExactHamiltonian = parsed.GetValue(_exact),
             Full = full,
             Json = parsed.GetValue(_json),
-            PlotFolder = plots,
-            ReportPath = report,
         };
     }
 }

@@ -1,11 +1,9 @@
 using System.CommandLine;
-using System.Text;
 using Aia.Physics.Analysis;
 using Aia.Physics.Formats;
 using Aia.Physics.Optics;
 using Aia.Service.Reports;
 using Aia.Service.Reports.Analysis;
-using Aia.Service.Reports.Charts;
 
 namespace Aia.Service.Commands;
 
@@ -37,7 +35,7 @@ internal static class AnalyzeCommand
         {
             var json = StudyJson.From(study);
             json["notes"] = Json.Array(file.Notes, note => note);
-            console.Output.WriteLine(Encoding.UTF8.GetString(Json.ToUtf8(json, indented: true)));
+            Json.Print(json, console.Output);
         }
         else if (stable)
         {
@@ -50,9 +48,9 @@ internal static class AnalyzeCommand
             return ExitCode.Failed;
         }
 
-        if (request.PlotFolder is not null || request.ReportPath is not null)
+        if (request.Files.Any)
         {
-            Save(Describe(request, file, study) with { Figures = StudyFigures.From(study, request.Tracking, cancellation) }, request, console.Error);
+            request.Files.Save(Describe(request, file, study) with { Figures = StudyFigures.From(study, request.Tracking, cancellation) }, console.Error);
         }
 
         return ExitCode.Done;
@@ -79,24 +77,5 @@ internal static class AnalyzeCommand
                 .. StudyTables.From(study),
                 new("What the reader approximated or ignored", [], [.. file.Notes.Select(note => ImmutableArray.Create(note))]),
             ]);
-    }
-
-    private static void Save(Report report, AnalyzeRequest request, TextWriter progress)
-    {
-        if (request.PlotFolder is { } folder)
-        {
-            foreach (var figure in report.Figures)
-            {
-                OutputFile.Write(Path.Combine(folder, $"{figure.Name}.png"), FigureImage.Png(figure));
-            }
-
-            progress.WriteLine($"Wrote {report.Figures.Length} figures to {folder}");
-        }
-
-        if (request.ReportPath is { } path)
-        {
-            HtmlReport.Save(report, path);
-            progress.WriteLine($"Wrote {path}");
-        }
     }
 }

@@ -20,6 +20,7 @@ internal sealed class DemoConsole : IViewSink, IAsyncDisposable
         output.WriteLine($"""
             {site.Name}: a simulated IOC with {site.Inputs.Length} inputs, and the daemon, on loopback only. Ctrl+C stops both.
 
+            Page     {daemon.PageUrl?.ToString() ?? "none"}
             Watch    export EPICS_CA_AUTO_ADDR_LIST=NO EPICS_CA_ADDR_LIST="127.0.0.1:{daemon.Port} 127.0.0.1:{simulator.Port}"
                      camonitor {prefix}STATUS {prefix}TUNE:X {prefix}DA:X:PLUS {prefix}DA:TRACKED:X:PLUS
             Disturb  {(supply is null ? "" : $"{write} 0    (it was about {supply.DesignValue:G5} {supply.Unit})")}

@@ -19,6 +19,24 @@ internal static class OptionValues
 
     public static double? Number(this ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } text ? Number(option, text) : null;
 
+    /// <summary>Such as 500ms, 30s, 5m, 1.5h, 1d or 00:05:00. A bare number is in seconds.</summary>
+    public static TimeSpan? Duration(this ParseResult parsed, Option<string> option)
+    {
+        if (parsed.GetValue(option) is not { } text)
+        {
+            return null;
+        }
+
+        var unit = text[(text.AsSpan().LastIndexOfAnyInRange('0', '9') + 1)..];
+        double? unitSeconds = unit.Trim() switch { "ms" => 1e-3, "" or "s" or "sec" => 1, "m" or "min" => 60, "h" => 3600, "d" => 86_400, _ => null };
+        var seconds = TimeSpan.TryParseExact(text, @"h\:mm\:ss", CultureInfo.InvariantCulture, out var clock) ? clock.TotalSeconds
+            : double.TryParse(text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out var count) ? count * unitSeconds
+            : null;
+        return seconds is >= 1e-3 and <= 1e9
+            ? TimeSpan.FromTicks((long)Math.Round(seconds.Value * TimeSpan.TicksPerSecond))
+            : throw new InputException($"{option.Name}: '{text}' is not a duration such as 30s, 5m, 1h or 1d.");
+    }
+
     /// <summary>A path that must have one of these extensions, which also keeps a slip of the hand from overwriting an input.</summary>
     public static string? OutputPath(this ParseResult parsed, Option<string> option, params string[] extensions) =>
         parsed.GetValue(option) is var path && (path is null || extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))

@@ -27,7 +27,7 @@ internal static class ServeCommand
             DaemonSetup Prepare()
             {
                 var loaded = siteArgument.Load(parsed);
-                return new(new(loaded), EpicsEnvironment.Server(loaded), EpicsEnvironment.Client(loaded), Folders.State(loaded));
+                return new(new(loaded), EpicsEnvironment.Server(loaded), EpicsEnvironment.Client(loaded), Folders.State(loaded)) { WithPage = true };
             }
         });
         return command;

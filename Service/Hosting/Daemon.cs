@@ -1,8 +1,10 @@
 using Aia.Epics.ChannelAccess;
+using Aia.Service.Journal;
 using Aia.Service.Live;
 using Aia.Service.Pipeline;
 using Aia.Service.Publishing;
 using Aia.Service.Simulation;
+using Aia.Service.Web;
 using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Hosting;
@@ -11,6 +13,9 @@ namespace Aia.Service.Hosting;
 internal sealed record DaemonSetup(Calculator Calculator, CaServerOptions Server, CaClientOptions Client, string StateFolder)
 {
     public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    /// <summary>Whether to serve the page too, if the site allows it.</summary>
+    public bool WithPage { get; init; }
 
     /// <summary>In the demo, the machine whose scenarios the page may trigger.</summary>
     public Simulator? Simulator { get; init; }
@@ -41,6 +46,9 @@ internal sealed class Daemon : IAsyncDisposable
     /// <summary>The port that Channel Access clients search on.</summary>
     public int Port { get; private set; }
 
+    /// <summary>Null if no page is served.</summary>
+    public Uri? PageUrl { get; private set; }
+
     public bool IsProgressing => _pipeline.IsProgressing;
 
     public static async Task<Daemon> StartAsync(DaemonSetup setup, ILoggerFactory loggers)
@@ -68,7 +76,7 @@ internal sealed class Daemon : IAsyncDisposable
         }
     }
 
-    private Task StartPartsAsync(ILoggerFactory loggers)
+    private async Task StartPartsAsync(ILoggerFactory loggers)
     {
         var (site, logger) = (Setup.Calculator.Site, loggers.CreateLogger("aia"));
         var publisher = new PvPublisher(site, site.Options.Prefix, Controls, Setup.Clock);
@@ -77,11 +85,41 @@ internal sealed class Daemon : IAsyncDisposable
         var server = Keep(new CaServer(publisher.Pvs, Setup.Server, logger));
         Port = server.Port;
         Keep(new HealthMonitor(_pipeline, Board, () => server.Clients, Setup.Clock));
+        var journalPath = site.Options.Journal.Enabled ? Path.Combine(Setup.StateFolder, JournalDatabase.FileName) : null;
+        if (journalPath is not null)
+        {
+            Board.Add(Keep(new JournalWriter(site, journalPath, Setup.Clock, logger)));
+        }
+
+        if (Setup.WithPage && site.Options.Web.Enabled)
+        {
+            await StartPageAsync(journalPath, logger);
+        }
 
         // The inputs come last, so that every sink sees the first result.
         Keep(new CaClient(Setup.Client, logger)).Follow(site, _pipeline.Trigger);
         logger.LogInformation("Serving {Site} as {Prefix}* on port {Port}, from {Inputs} inputs", site.Name, site.Options.Prefix, Port, site.Inputs.Length);
-        return Task.CompletedTask;
+    }
+
+    /// <summary>The PVs matter more than the page, so the daemon carries on if another program has its port.</summary>
+    private async Task StartPageAsync(string? journalPath, ILogger logger)
+    {
+        try
+        {
+            var sources = new WebSources(Board, Setup.Calculator)
+            {
+                Controls = Controls,
+                TriggerScenario = Setup.Simulator is { } simulator ? simulator.Trigger : null,
+                JournalPath = journalPath,
+                Now = Setup.Clock.GetUtcNow,
+            };
+            PageUrl = Keep(await WebServer.StartAsync(sources, logger)).Url;
+            logger.LogInformation("Serving the page on {Url}", PageUrl);
+        }
+        catch (IOException failure)
+        {
+            logger.LogError("Carrying on without the page: {Reason}", failure.Message);
+        }
     }
 
     private T Keep<T>(T part)

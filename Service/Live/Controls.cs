@@ -31,8 +31,10 @@ internal sealed class Controls(LivePipeline pipeline, ImmutableArray<IPNetwork> 
         }
         catch (InputException refusal)
         {
-            logger.LogWarning("{Client} asked: {Request}. Refused: {Reason}", client, request, refusal.Message);
+            LogRefusal(client, request, refusal.Message);
             throw;
         }
     }
+
+    public void LogRefusal(IPAddress client, string request, string reason) => logger.LogWarning("{Client} asked: {Request}. Refused: {Reason}", client, request, reason);
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -16,6 +17,11 @@ internal static class Json
     public static JsonArray Array<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => new([.. items.Select(convert)]);
 
     public static string Name(Enum value) => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
+
+    /// <summary>ISO 8601 in UTC, with as many digits as the time has.</summary>
+    public static string Time(DateTimeOffset time) => $"{time.UtcDateTime:yyyy-MM-ddTHH:mm:ss.FFFFFFF}Z";
+
+    public static void Print(JsonNode node, TextWriter output) => output.WriteLine(Encoding.UTF8.GetString(ToUtf8(node, indented: true)));
 
     /// <summary>Indented JSON is for people, so letters such as ν are not escaped in it.</summary>
     public static byte[] ToUtf8(JsonNode node, bool indented = false)

@@ -5,18 +5,24 @@ namespace Aia.Service.Reports;
 /// <summary>Writes the files that a user asks for.</summary>
 internal static class OutputFile
 {
-    /// <summary>Makes the folder if need be.</summary>
-    /// <exception cref="InputException">The path cannot be written.</exception>
     public static void Write(string path, byte[] content)
+    {
+        using var file = Open(path, () => File.Create(path));
+        file.Write(content);
+    }
+
+    /// <summary>Makes a path's folder if need be, and opens a file in it.</summary>
+    /// <exception cref="InputException">The path cannot be written.</exception>
+    public static FileStream Open(string path, Func<FileStream> create)
     {
         try
         {
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path)) ?? path);
-            File.WriteAllBytes(path, content);
+            return Directory.Exists(path) ? throw new InputException(new(path), "is a folder, not a file") : create();
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(new SourceLocation(path), Directory.Exists(path) ? "is a folder, not a file." : $"cannot be written: {failure.Message}");
+            throw new InputException(new(path), $"cannot be written: {failure.Message}");
         }
     }
 }

@@ -22,10 +22,25 @@ internal static class TextReport
             console.Write(ToSpectre(table));
         }
 
-        foreach (var line in text.ToString().TrimEnd().Split('\n'))
+        foreach (var line in text.ToString().AsSpan().Trim().EnumerateLines())
         {
             output.WriteLine(line.TrimEnd());
         }
+    }
+
+    /// <summary>Bars in a terminal, and a few lines in a log.</summary>
+    public static Progress Progress(TextWriter error)
+    {
+        var terminal = error == Console.Error && !Console.IsErrorRedirected;
+        var console = AnsiConsole.Create(new()
+        {
+            Out = new AnsiConsoleOutput(error),
+            Ansi = terminal ? AnsiSupport.Detect : AnsiSupport.No,
+            Interactive = terminal ? InteractionSupport.Yes : InteractionSupport.No,
+            Enrichment = new() { UseDefaultEnrichers = false },
+        });
+        console.Profile.Width = Math.Max(console.Profile.Width, 60);
+        return console.Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn());
     }
 
     private static Table ToSpectre(ReportTable source)

@@ -1,9 +1,11 @@
 using System.ComponentModel.DataAnnotations;
 using Aia.Service.Hosting;
+using Aia.Service.Journal;
 using Aia.Service.Live;
 using Aia.Service.Pipeline.Options;
 using Aia.Service.Simulation;
 using Aia.Service.Sites.Options;
+using Aia.Service.Web;
 
 namespace Aia.Service.Sites;
 
@@ -50,6 +52,10 @@ internal sealed record SiteFile
     public AlarmOptions Alarms { get; init; } = new();
 
     public ControlOptions Control { get; init; } = new();
+
+    public JournalOptions Journal { get; init; } = new();
+
+    public WebOptions Web { get; init; } = new();
 
     public FolderOptions Folders { get; init; } = new();
 

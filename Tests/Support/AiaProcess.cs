@@ -17,6 +17,7 @@ internal sealed class AiaProcess : IDisposable
         var dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
         var start = new ProcessStartInfo(dotnet, [Path.Combine(AppContext.BaseDirectory, "aia.dll"), .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
         start.Environment.Remove("NOTIFY_SOCKET");
+        start.Environment["AIA_WEB__PORT"] = "0";
         foreach (var (name, value) in Loopback.Variables().Concat(variables ?? []))
         {
             start.Environment[name] = value;

@@ -19,7 +19,7 @@ internal static class ApertureCharts
         var momenta = study.Momenta.Append((Estimate: study.Analysis.OnMomentum, Tracked: study.Tracking?.OnMomentum))
             .DistinctBy(pair => pair.Estimate.Delta).OrderBy(pair => pair.Estimate.Delta).ToList();
         double[] limits = study.Tracking?.MomentumAperture is { } aperture ? [-100 * aperture.Minus, 100 * aperture.Plus] : [];
-        return new("Aperture against momentum", "δ (%)", "x from the closed orbit (mm)",
+        return new("Aperture against momentum", "δ (%)", "Aperture in x (mm)",
         [
             BothSides("Outermost torus", Mark.Dashed, Ink.Faint, i => momenta[i].Estimate.OutermostTorusAperture),
             BothSides("Estimate", Mark.LineAndMarkers, Ink.Model, i => momenta[i].Estimate.Aperture),
@@ -106,7 +106,7 @@ internal static class ApertureCharts
         return Interval.Around([.. sorted[(sorted.Length / 100)..^(sorted.Length / 100)], .. always], 0.15, leastSpan: 0.08)!.Value;
     }
 
-    private static Chart InPlane(string title, Study study, Trace dots, ColourScale colours) => new(title, "x from the closed orbit (mm)", "y from the closed orbit (mm)",
+    private static Chart InPlane(string title, Study study, Trace dots, ColourScale colours) => new(title, "x from the closed orbit (mm)", "y (mm)",
     [
         dots,
         Boundary("Estimate", Ink.Model, study.Transverse?.Aperture),

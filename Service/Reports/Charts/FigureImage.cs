@@ -112,7 +112,6 @@ internal static class FigureImage
         var scatter = plot.Add.Scatter(trace.X, trace.Y, colour);
         scatter.LegendText = trace.Label ?? "";
         scatter.LinePattern = trace.Mark == Mark.Dashed ? LinePattern.DenselyDashed : LinePattern.Solid;
-        scatter.ConnectStyle = trace.Mark == Mark.Steps ? ConnectStyle.StepHorizontal : ConnectStyle.Straight;
         scatter.MarkerShape = trace.Mark == Mark.Crosses ? MarkerShape.Eks : MarkerShape.FilledCircle;
         scatter.MarkerLineWidth = trace.Mark == Mark.Crosses ? 1.5f : 0;
         (scatter.LineWidth, scatter.MarkerSize) = trace.Mark switch
@@ -137,8 +136,6 @@ internal static class FigureImage
         Ink.Third => "#12917a",
         Ink.Fourth => "#a04fb8",
         Ink.Faint => "#a6a6a6",
-        Ink.Minor => "#c9a800",
-        Ink.Major => "#e00000",
         _ => "#222222",
     });
 

@@ -34,10 +34,6 @@ internal enum Mark
     Line,
     ThinLine,
     Dashed,
-
-    /// <summary>Each value holds until the next.</summary>
-    Steps,
-
     LineAndMarkers,
     Markers,
     Crosses,
@@ -49,7 +45,7 @@ internal enum Mark
     Area,
 }
 
-/// <summary>A colour, by its meaning. Only the alarm limits take alarm colours.</summary>
+/// <summary>A colour, by its meaning. None is an alarm colour.</summary>
 internal enum Ink
 {
     /// <summary>Blue: the invariant or the model, or just the first trace.</summary>
@@ -69,7 +65,4 @@ internal enum Ink
 
     /// <summary>Grey: a reference or a guide.</summary>
     Faint,
-
-    Minor,
-    Major,
 }

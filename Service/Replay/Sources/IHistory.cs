@@ -1,0 +1,56 @@
+using Aia.Epics.Archiver;
+using Aia.Epics.History;
+using Aia.Service.Machine;
+
+namespace Aia.Service.Replay.Sources;
+
+/// <summary>The machine's past over one range of time, whatever it was read from.</summary>
+internal interface IHistory : IDisposable
+{
+    DateTimeOffset From { get; }
+
+    DateTimeOffset To { get; }
+
+    /// <summary>Differs if the record does.</summary>
+    string Identity { get; }
+
+    /// <summary>The state at each change, or else at each step from the start. It may be walked more than once.</summary>
+    IEnumerable<MachineState> States(TimeSpan? every);
+
+    /// <summary>For each input, when its last sample was stamped; null where that is not known.</summary>
+    DateTimeOffset? LastStamp(int input);
+}
+
+/// <summary>How to ask an Archiver Appliance.</summary>
+internal enum Retrieval
+{
+    Raw,
+    Json,
+
+    /// <summary>getDataAtTime at each step, and raw for whatever that leaves out.</summary>
+    AtTime,
+}
+
+/// <summary>What to read. An end that is null is the record's own.</summary>
+internal sealed record HistoryRequest(ImmutableArray<string> Inputs, TimeZoneInfo Zone)
+{
+    public DateTimeOffset? From { get; init; }
+
+    public DateTimeOffset? To { get; init; }
+
+    public TimeSpan? Every { get; init; }
+
+    public DateOrder? DateOrder { get; init; }
+
+    public Retrieval Retrieval { get; init; }
+
+    public ArchiverOptions Archiver { get; init; } = new();
+
+    /// <summary>Take the design value for any input that has no usable one.</summary>
+    public bool FillFromDesign { get; init; }
+
+    /// <summary>Readings that are not usable become the design's, if that was asked for.</summary>
+    public MachineState Filled(MachineState state) => FillFromDesign
+        ? state with { Readings = [.. state.Readings.Select(reading => reading.IsUsable ? reading : new(double.NaN, Quality.Design))] }
+        : state;
+}

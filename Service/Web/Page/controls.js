@@ -1,0 +1,21 @@
+// The buttons that change the daemon's state or the simulator's.
+import { byId, element, post } from "./common.js";
+
+export function setUpControls({ scenarios, refusal }) {
+  byId("scenarios").hidden = scenarios.length === 0;
+  byId("scenario-buttons").replaceChildren(...scenarios.map(scenario => {
+    const button = element("button", scenario.title);
+    button.id = `scenario-${scenario.name}`;
+    button.title = scenario.description;
+    button.onclick = () => post("api/scenario", { name: scenario.name }, byId("scenario-reply"));
+    return button;
+  }));
+
+  for (const button of document.querySelectorAll("main button")) button.disabled = refusal !== null;
+  byId("control-reply").textContent = refusal === null ? "" : `Read-only: ${refusal}.`;
+}
+
+byId("recompute").onclick = () => post("api/recompute", {}, byId("control-reply"));
+byId("take-reference").onclick = () => {
+  if (confirm("Measure alarms and changes against the present state from now on, for everyone?")) post("api/reference", {}, byId("control-reply"));
+};

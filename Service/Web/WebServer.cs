@@ -1,0 +1,125 @@
+using System.Net;
+using System.Net.Sockets;
+using Aia.Physics.Files;
+using Aia.Service.Live;
+using Aia.Service.Pipeline;
+using Aia.Service.Simulation;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using OpenTelemetry;
+using OpenTelemetry.Metrics;
+
+namespace Aia.Service.Web;
+
+/// <summary>What the page shows and acts on.</summary>
+internal sealed record WebSources(ViewBoard Board, Calculator Calculator)
+{
+    /// <summary>Null makes the page read-only.</summary>
+    public Controls? Controls { get; init; }
+
+    /// <summary>Starts a scenario of the demo's simulator, and says what it did.</summary>
+    public Func<Scenario, string>? TriggerScenario { get; init; }
+
+    /// <summary>Without a journal, trends start when the page is opened.</summary>
+    public string? JournalPath { get; init; }
+
+    /// <summary>The time against which results age. A replay has its own.</summary>
+    public Func<DateTimeOffset> Now { get; init; } = () => DateTimeOffset.UtcNow;
+
+    public bool IsReplay { get; init; }
+}
+
+/// <summary>Serves the page, the JSON API, the health check and the metrics.</summary>
+internal sealed class WebServer : IAsyncDisposable
+{
+    private const int MaxConnections = 200, MaxRequestBytes = 64 << 10;
+
+    private readonly WebApplication _app;
+    private readonly MeterProvider _meters = Sdk.CreateMeterProviderBuilder().AddMeter("Aia").AddPrometheusExporter(options => options.ScopeInfoEnabled = false).Build();
+
+    private WebServer(IPEndPoint endpoint, WebSources sources, ILogger logger)
+    {
+        // The empty builder reads no ASPNETCORE_ variable, so only the site decides where to listen.
+        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            kestrel.Listen(endpoint);
+            (kestrel.AddServerHeader, kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxRequestBodySize) = (false, MaxConnections, MaxRequestBytes);
+        });
+        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, GuestLifetime>().Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
+        _app = builder.Build();
+        _app.Use((context, next) => GuardAsync(context, next, logger));
+        PageFiles.Map(_app);
+        _app.MapGet("/page/events", new PageFeed(sources, logger, _app.Lifetime.ApplicationStopping).StreamAsync);
+        new JsonApi(sources).Map(_app);
+        _app.MapPrometheusScrapingEndpoint("/metrics", _meters, configureBranchedPipeline: null, optionsName: null);
+    }
+
+    public Uri Url => new(_app.Urls.First());
+
+    /// <exception cref="InputException">The address is not an IP address.</exception>
+    /// <exception cref="IOException">The port is taken.</exception>
+    public static async Task<WebServer> StartAsync(WebSources sources, ILogger logger)
+    {
+        var options = sources.Calculator.Site.Options.Web;
+        var address = options.Address == "localhost" ? IPAddress.Loopback
+            : IPAddress.TryParse(options.Address, out var parsed) ? parsed
+            : throw new InputException($"web.address must be an IP address, such as 127.0.0.1 or 0.0.0.0, not '{options.Address}'");
+        var server = new WebServer(new(address, options.Port), sources, logger);
+        try
+        {
+            await server._app.StartAsync();
+            return server;
+        }
+        catch (Exception failure) when (failure is IOException or SocketException)
+        {
+            await server.DisposeAsync();
+            throw new IOException($"the page cannot listen on {options.Address}:{options.Port} ({failure.GetBaseException().Message}); change web.address or web.port");
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _app.StopAsync();
+        await _app.DisposeAsync();
+        _meters.Dispose();
+    }
+
+    /// <summary>Sets the headers that every reply has, and turns each failure into JSON with no stack trace.</summary>
+    private static async Task GuardAsync(HttpContext context, RequestDelegate next, ILogger logger)
+    {
+        // Plotly styles its drawings inline.
+        var headers = context.Response.Headers;
+        headers.ContentSecurityPolicy = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+        (headers.XContentTypeOptions, headers.CacheControl) = ("nosniff", "no-cache");
+        try
+        {
+            await next(context);
+        }
+        catch (Exception failure) when (!context.RequestAborted.IsCancellationRequested)
+        {
+            var status = failure switch { BadHttpRequestException bad => bad.StatusCode, InputException => StatusCodes.Status400BadRequest, _ => StatusCodes.Status500InternalServerError };
+            if (status == StatusCodes.Status500InternalServerError)
+            {
+                logger.LogError("{Path} failed: {Reason}", context.Request.Path, failure.Message);
+            }
+
+            if (!context.Response.HasStarted)
+            {
+                await JsonApi.ReplyAsync(context, new System.Text.Json.Nodes.JsonObject { ["error"] = failure.Message }, status);
+            }
+        }
+    }
+
+    /// <summary>The daemon's own host handles signals.</summary>
+    private sealed class GuestLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

@@ -1,0 +1,92 @@
+using System.Drawing;
+using System.Text.Json.Nodes;
+using System.Xml.Linq;
+using Aia.Epics.ChannelAccess;
+using Aia.Service.Displays;
+using Aia.Service.Publishing;
+using Aia.Service.Sites;
+
+namespace Aia.Tests.Service.Displays;
+
+public sealed class ExportTests : IDisposable
+{
+    private const string Prefix = "SR-AI{Ring}";
+
+    private readonly TempFolder _folder = new();
+
+    /// <summary>What a widget needs of its PV.</summary>
+    private enum Use
+    {
+        Any,
+        Scalar,
+        Text,
+        Waveform,
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public async Task Every_exported_PV_is_served_with_a_type_that_suits_its_widget()
+    {
+        Assert.Equal(0, (await Cli.RunAsync("export", Site.BuiltInPath, "--out", _folder.Path, $"--prefix={Prefix}")).ExitCode);
+        var served = new PvPublisher(Site.Load(Site.BuiltInPath), Prefix, controls: null, TimeProvider.System).Pvs.ToDictionary(pv => pv.Name);
+        List<(string Pv, Use Use)>[] files =
+        [
+            [.. Phoebus("aia-overview.bob")],
+            [.. Phoebus("aia-detail.bob")],
+            [.. Pydm("aia-overview.ui")],
+            [.. File.ReadLines(_folder.PathOf("aia-archive.txt")).Select(pv => (pv, Use.Any))],
+            [.. Load("aia-alarms.xml").Descendants("pv").Select(pv => ((string)pv.Attribute("name")!, Use.Scalar))],
+        ];
+
+        Assert.All(files, uses => Assert.Contains(uses, use => use.Pv == $"{Prefix}DA:X:PLUS"));
+        Assert.All(files.SelectMany(uses => uses), use =>
+        {
+            var pv = Assert.Contains(use.Pv, served);
+            var actual = pv.Capacity == 1 ? Use.Scalar : pv.Type == PvType.Octet ? Use.Text : Use.Waveform;
+            Assert.True(use.Use == Use.Any || use.Use == actual, $"{use.Pv} is {actual}, not {use.Use}");
+        });
+    }
+
+    [Fact]
+    public async Task A_name_with_markup_stays_text()
+    {
+        await Cli.RunAsync("export", Site.BuiltInPath, "--out", _folder.Path, "--name=<b>R&D</b>");
+
+        Assert.StartsWith("<b>R&D</b>", Load("aia-overview.bob").Element("name")!.Value);
+        Assert.All(Load("aia-overview.ui").Descendants("widget").Where(widget => (string?)widget.Attribute("class") == "QLabel"), label => Assert.Equal("Qt::PlainText", Property(label, "textFormat")));
+    }
+
+    [Fact]
+    public void No_widgets_overlap_and_each_screen_fits_a_monitor()
+    {
+        var screens = new Screens(Site.Load(Site.BuiltInPath));
+
+        Assert.All([screens.Overview("detail.bob"), screens.Detail()], screen =>
+        {
+            Assert.True(new Rectangle(0, 0, 1920, 1000).Contains(new Rectangle(Point.Empty, screen.Size)), $"{screen.Size}");
+            Assert.All(screen.Widgets, widget => Assert.Single(screen.Widgets, other => other.Box.IntersectsWith(widget.Box)));
+        });
+    }
+
+    private static string? Property(XElement widget, string name) => widget.Elements("property").FirstOrDefault(property => (string?)property.Attribute("name") == name)?.Value;
+
+    private XElement Load(string name) => XElement.Load(_folder.PathOf(name));
+
+    private IEnumerable<(string, Use)> Phoebus(string name) =>
+        from widget in Load(name).Elements("widget")
+        from pv in widget.Descendants()
+        where pv.Name.LocalName is "pv_name" or "x_pv" or "y_pv"
+        select (pv.Value.Replace($"$(P={Prefix})", Prefix, StringComparison.Ordinal), (string?)widget.Attribute("type") == "xyplot" ? Use.Waveform : widget.Element("format")?.Value == "6" ? Use.Text : Use.Scalar);
+
+    private IEnumerable<(string, Use)> Pydm(string name)
+    {
+        var form = Load(name);
+        var labels = form.Descendants("widget").Where(widget => Property(widget, "channel") is not null)
+            .Select(widget => (Channel: Property(widget, "channel")!, Use: Property(widget, "displayFormat") == "PyDMLabel::String" ? Use.Text : Use.Scalar));
+        var curves = form.Descendants("property").Where(property => (string?)property.Attribute("name") == "curves").Descendants("string")
+            .SelectMany(curve => JsonNode.Parse(curve.Value)!.AsObject().Where(pair => pair.Key.EndsWith("channel", StringComparison.Ordinal)))
+            .Select(pair => (Channel: (string)pair.Value!, Use: pair.Key == "channel" ? Use.Scalar : Use.Waveform));
+        return labels.Concat(curves).Select(use => (use.Channel.Replace("ca://${P}", Prefix, StringComparison.Ordinal), use.Use));
+    }
+}
