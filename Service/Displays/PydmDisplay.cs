@@ -54,6 +54,7 @@ internal static class PydmDisplay
             $"trend{index}",
             widget.Box,
             Plot(trend),
+            List("xLabels", ["Local time"]),
             Property("bufferSize", "number", 3600),
             Property("updatesAsynchronously", "bool", true),
             Property("timeSpan", "double", 3600),
@@ -76,7 +77,7 @@ internal static class PydmDisplay
         json["name"] = curve.Name;
         json["color"] = ColorTranslator.ToHtml(curve.Colour);
         json["lineStyle"] = curve.Markers ? NoLine : SolidLine;
-        json["lineWidth"] = 2;
+        json["lineWidth"] = 1;
         json["symbol"] = curve.Markers ? "o" : null;
         json["symbolSize"] = 6;
         json["yAxisName"] = AxisName;

@@ -72,7 +72,7 @@ internal sealed class Screens(Site site)
     private Widget[] Headline(int column, string title, string pv, params (string Name, string Pv)[] details) =>
     [
         new Caption(Cell(column, 150, 1, 30), title, 22),
-        Value(Cell(column, 182, 1, 80), pv, 52),
+        Value(Cell(column, 182, 1, 80), pv, 46),
         .. details.SelectMany((detail, i) => Pair(Cell(column, 270 + (32 * i), 1, 29), detail.Name, detail.Pv, 20)),
     ];
 
