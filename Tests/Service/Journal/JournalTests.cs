@@ -97,6 +97,21 @@ public sealed class JournalTests : IDisposable
     }
 
     [Fact]
+    public async Task A_killed_daemon_leaves_a_journal_that_replays_and_takes_more()
+    {
+        string[] demo = ["demo", _shift.SitePath, "--port", $"{Loopback.FreePort()}", $"--folders:state={_shift.Folder.PathOf("state")}"];
+        for (var run = 1; run <= 2; run++)
+        {
+            // Disposing the process kills it outright.
+            using var aia = new AiaProcess(demo);
+            await Eventually.TrueAsync(() => Points().Count(point => point.PlusMm > 0) >= run, () => aia.Printed);
+        }
+
+        Assert.True(File.Exists($"{JournalPath}-wal"));
+        Assert.True((await _shift.ReplayAsync(JournalPath)).Rows.Count(row => row["da_x_plus_mm"].Length > 0) >= 2);
+    }
+
+    [Fact]
     public async Task A_journal_of_a_later_release_is_neither_read_nor_changed()
     {
         await RunAsync(_shift.Load(), Shift.Snapshots());
