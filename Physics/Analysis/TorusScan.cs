@@ -6,10 +6,10 @@ namespace Aia.Physics.Analysis;
 /// <summary>Tori from the closed orbit out to the last closed one, and the detuning read from them.</summary>
 internal sealed class TorusScan
 {
-    private const int TorusCount = 32;
+    private const int TorusCount = 32, ShearNeighbours = 2;
 
     /// <summary>A valid tune is promised to 1e-3. The error estimate is of first order, so it needs a margin.</summary>
-    private const double ValidResidual = 0.01, ValidTuneError = 2e-4;
+    private const double ValidResidual = 0.01, ValidTuneError = 3e-4;
 
     /// <summary>How far out to look where the invariant has no boundary.</summary>
     private const double UnboundedReachM = 0.02;
@@ -58,11 +58,16 @@ internal sealed class TorusScan
         return Describe(torus, amplitudeM, Math.Min(inner, TorusCount - 1), keepContour);
     }
 
-    /// <summary>|K·dν/dK| at a torus, from its neighbours. K grows as the square of their number.</summary>
+    /// <summary>|K·dν/dK| at a torus, as the steepest among its neighbours, since it vanishes where the detuning turns. K grows as the square of their number.</summary>
     private double Shear(int i)
     {
-        var (inner, outer) = (Math.Max(i - 1, 0), Math.Min(i + 1, TorusCount - 1));
-        return Math.Abs(_tunes[outer] - _tunes[inner]) / (outer - inner) * (i + 1) / 2;
+        var steepest = 0.0;
+        for (var inner = Math.Max(i - ShearNeighbours, 0); inner < Math.Min(i + ShearNeighbours, TorusCount - 1); inner++)
+        {
+            steepest = Math.Max(steepest, Math.Abs(_tunes[inner + 1] - _tunes[inner]));
+        }
+
+        return steepest * (i + 1) / 2;
     }
 
     private DetuningPoint Describe(Torus torus, double amplitudeM, int neighbour, bool keepContour)
