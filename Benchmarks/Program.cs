@@ -3,9 +3,11 @@ using Aia.Benchmarks.Accuracy;
 using Aia.Benchmarks.ChannelAccess;
 using Aia.Benchmarks.Machine;
 using Aia.Benchmarks.Replay;
+using Aia.Benchmarks.Speed;
 
 var root = new RootCommand("Benchmarks of aia. Run them in Release, on a quiet machine.")
 {
+    SpeedBenchmark.Create(),
     AccuracyBenchmark.Create(),
     OrbitFitBenchmark.Create(),
     CaTimeBenchmark.Create(),
