@@ -2,14 +2,17 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Net;
 using Aia.Epics.ChannelAccess;
+using Aia.Service.Hosting;
+using Aia.Service.Publishing;
+using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Aia.Benchmarks.ChannelAccess;
 
-/// <summary>An IOC, a relay that reads all of its PVs and serves them again, and the relay's clients, all in this process.</summary>
+/// <summary>An IOC, the daemon, and clients that each monitor every result, all in this process.</summary>
 internal static class SoakBenchmark
 {
-    private const int RateHz = 10, CommonPvs = 50, Reports = 10;
-    private const double AllowedHeapGrowth = 0.1;
+    private const int RateHz = 10, Reports = 10;
+    private const double AllowedHeapGrowth = 0.1, LeastShareOfPosts = 0.99;
 
     private static readonly CaServerOptions AnyPort = new() { Port = 0 };
 
@@ -18,42 +21,56 @@ internal static class SoakBenchmark
         var minutes = new Option<double>("--minutes") { DefaultValueFactory = _ => 20 };
         var inputs = new Option<int>("--inputs") { DefaultValueFactory = _ => 11_000 };
         var clients = new Option<int>("--clients") { DefaultValueFactory = _ => 100 };
-        var command = new Command("soak", "Relays inputs at 10 Hz to subscribed clients. It fails if a final value is missed, a PV is lost or memory grows.") { minutes, inputs, clients };
+        var command = new Command("soak", "Runs the daemon on inputs that change at 10 Hz, with subscribed clients. It fails if the rate is not held, a final value is missed, a PV is lost or memory grows.") { minutes, inputs, clients };
         command.SetAction(parsed => RunAsync(TimeSpan.FromMinutes(parsed.GetValue(minutes)), parsed.GetValue(inputs), parsed.GetValue(clients), parsed.InvocationConfiguration.Output));
         return command;
     }
 
     private static async Task<int> RunAsync(TimeSpan duration, int inputCount, int clientCount, TextWriter output)
     {
-        var (inputs, relayed) = (Pvs("IN", inputCount), Pvs("OUT", inputCount));
-        await using var ioc = new CaServer(inputs, AnyPort);
-        await using var relay = new CaServer(relayed, AnyPort);
-        await using var reader = ClientOf(ioc);
-        foreach (var (input, copy) in inputs.Zip(relayed))
-        {
-            reader.Subscribe(input.Name, sample => copy.Post(sample?.Value ?? new(double.NaN), time: sample?.Time));
-        }
+        using var machine = new SoakMachine(inputCount);
+        await using var ioc = new CaServer(machine.Pvs, AnyPort);
+        await using var daemon = await Daemon.StartAsync(new(new(machine.Site), AnyPort, Searching(ioc.Port), machine.StateFolder) { WithPage = false }, NullLoggerFactory.Instance);
 
-        // Each client has its own share of the PVs, and a few that all of them watch, as displays watch the results.
-        CaClient[] clients = [.. Enumerable.Range(0, clientCount).Select(_ => ClientOf(relay))];
-        Watcher[] watchers = [.. clients.SelectMany((client, number) => relayed.Where((_, i) => i < CommonPvs || i % clientCount == number).Select(pv => new Watcher(client, pv.Name)))];
-        var value = 1;
-        PostAll(inputs, value);
-        await SettleAsync(watchers, value);
+        // The health PVs never come to rest, so they have no final value.
+        string[] names = [.. PvTable.For(machine.Site).Where(pv => pv.Group != PvGroup.Health).Select(pv => machine.Site.Options.Prefix + pv.Name)];
+        CaClient[] clients = [.. Enumerable.Range(0, clientCount).Select(_ => new CaClient(Searching(daemon.Port)))];
+        Watcher[] watchers = [.. from client in clients from name in names select new Watcher(client, name)];
+        await SettleAsync(machine, daemon, watchers);
 
-        await output.WriteLineAsync("| Minute | Posts/s | Updates/s at clients | Live heap (MB) | Working set (MB) | Cores |\n|---|---|---|---|---|---|");
-        var heaps = new List<long>();
+        var heaps = await HoldAsync(machine, watchers, duration, output);
+
+        var (inputs, current) = await SettleAsync(machine, daemon, watchers);
+        var (posted, faults) = (machine.Ticks / (duration.TotalSeconds * RateHz), watchers.Sum(watcher => watcher.Faults));
+
+        // The first report is the warm-up.
+        var growth = (heaps[(Reports / 2)..].Average() / heaps[1..(Reports / 2)].Average()) - 1;
+        await output.WriteLineAsync($"""
+
+            Posts made: {posted:P1}. Inputs with their final value in the last result: {inputs:N0} of {inputCount:N0}. Status: {daemon.Board.View.Status}.
+            Subscriptions with the final value: {current:N0} of {watchers.Length:N0}. Disconnections and updates out of order: {faults}.
+            Change of the live heap from the first half to the second: {growth:P1}.
+            """);
+        await Task.WhenAll(clients.Select(client => client.DisposeAsync().AsTask()));
+        return posted >= LeastShareOfPosts && inputs == inputCount && current == watchers.Length && faults == 0 && growth <= AllowedHeapGrowth ? 0 : 1;
+    }
+
+    /// <summary>Keeps up the load, and returns the live heap at each report.</summary>
+    private static async Task<List<long>> HoldAsync(SoakMachine machine, Watcher[] watchers, TimeSpan duration, TextWriter output)
+    {
+        await output.WriteLineAsync("| Minute | Input posts/s | Updates/s at clients | Live heap (MB) | Working set (MB) | Cores |\n|---|---|---|---|---|---|");
+        var (heaps, clock) = (new List<long>(), Stopwatch.StartNew());
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1.0 / RateHz));
-        var clock = Stopwatch.StartNew();
         for (var report = 1; report <= Reports; report++)
         {
-            var (start, firstValue, updates, cpu) = (clock.Elapsed, value, watchers.Sum(watcher => watcher.Updates), Environment.CpuUsage.TotalTime);
-            while (clock.Elapsed < duration * report / Reports && await timer.WaitForNextTickAsync())
+            var (start, end) = (clock.Elapsed, duration * report / Reports);
+            var (ticks, updates, cpu) = (machine.Ticks, watchers.Sum(watcher => watcher.Updates), Environment.CpuUsage.TotalTime);
+            while (clock.Elapsed < end && await timer.WaitForNextTickAsync())
             {
                 // A tick that came late is made up for, so that a busy machine does not lower the load.
-                while (value < clock.Elapsed.TotalSeconds * RateHz && clock.Elapsed < duration * report / Reports)
+                while (machine.Ticks < clock.Elapsed.TotalSeconds * RateHz && clock.Elapsed < end)
                 {
-                    PostAll(inputs, ++value);
+                    machine.Advance();
                 }
             }
 
@@ -61,51 +78,46 @@ internal static class SoakBenchmark
             GC.Collect();
             heaps.Add(GC.GetGCMemoryInfo(GCKind.FullBlocking).PromotedBytes);
             await output.WriteLineAsync(
-                $"| {clock.Elapsed.TotalMinutes:F1} | {(value - firstValue) * (inputCount / seconds):N0} | {(watchers.Sum(watcher => watcher.Updates) - updates) / seconds:N0} " +
+                $"| {clock.Elapsed.TotalMinutes:F1} | {(machine.Ticks - ticks) * (machine.Pvs.Length / seconds):N0} | {(watchers.Sum(watcher => watcher.Updates) - updates) / seconds:N0} " +
                 $"| {heaps[^1] / 1e6:F1} | {Environment.WorkingSet / 1e6:F0} | {(Environment.CpuUsage.TotalTime - cpu).TotalSeconds / seconds:F2} |");
         }
 
-        await SettleAsync(watchers, value);
-        var (missed, faults) = (watchers.Count(watcher => watcher.Value != value), watchers.Sum(watcher => watcher.Faults));
-        var growth = (heaps[(Reports / 2)..].Average() / heaps[..(Reports / 2)].Average()) - 1;
-        await output.WriteLineAsync(
-            $"\n{watchers.Length - missed:N0} of {watchers.Length:N0} subscriptions have the final value; {faults} losses or steps back; " +
-            $"the live heap changed by {growth:P1} from the first half to the second.");
-        await Task.WhenAll(clients.Select(client => client.DisposeAsync().AsTask()));
-        return missed == 0 && faults == 0 && growth <= AllowedHeapGrowth ? 0 : 1;
+        return heaps;
     }
 
-    private static ServedPv[] Pvs(string prefix, int count) => [.. Enumerable.Range(0, count).Select(i => new ServedPv($"SOAK:{prefix}:{i}", PvType.Real64))];
-
-    private static CaClient ClientOf(CaServer server) => new(new() { SearchAddresses = [new(IPAddress.Loopback, server.Port)] });
-
-    private static void PostAll(ServedPv[] pvs, int value)
+    /// <summary>Waits, two minutes at most, until the result has every input's present value and each subscription has what a fresh read gives. Counts both.</summary>
+    private static async Task<(int Inputs, int Subscriptions)> SettleAsync(SoakMachine machine, Daemon daemon, Watcher[] watchers)
     {
-        var now = DateTimeOffset.UtcNow;
-        Array.ForEach(pvs, pv => pv.Post(new(value), time: now));
-    }
-
-    private static async Task SettleAsync(Watcher[] watchers, int value)
-    {
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalMinutes < 2 && watchers.Any(watcher => watcher.Value != value);)
+        await using var reader = new CaClient(Searching(daemon.Port));
+        for (var clock = Stopwatch.StartNew(); ; await Task.Delay(500))
         {
-            await Task.Delay(100);
+            var inputs = machine.PresentIn(daemon.Board.View.Result.State);
+            var current = await Task.WhenAll(watchers.GroupBy(watcher => watcher.Name).Select(async pv =>
+            {
+                var (fresh, _) = await reader.ReadAsync(pv.Key, null, CancellationToken.None);
+                return pv.Count(watcher => watcher.Last is { } last && (last.Value, last.Alarm) == (fresh.Value, fresh.Alarm));
+            }));
+            if ((inputs, current.Sum()) == (machine.Pvs.Length, watchers.Length) || clock.Elapsed.TotalMinutes > 2)
+            {
+                return (inputs, current.Sum());
+            }
         }
     }
 
+    private static CaClientOptions Searching(int port) => new() { SearchAddresses = [new(IPAddress.Loopback, port)] };
+
     private sealed class Watcher
     {
-        public Watcher(CaClient client, string name) => client.Subscribe(name, sample =>
-        {
-            var value = sample?.Value.Number ?? double.NaN;
-            (Faults, Value, Updates) = (Faults + (value >= Value ? 0 : 1), value, Updates + 1);
-        });
+        public Watcher(CaClient client, string name) => client.Subscribe(Name = name, sample =>
+            (Faults, Last, Updates) = (Faults + (sample is null || sample.Time <= Last?.Time ? 1 : 0), sample, Updates + 1));
 
-        public double Value { get; private set; }
+        public string Name { get; }
+
+        public Sample? Last { get; private set; }
 
         public long Updates { get; private set; }
 
-        /// <summary>Disconnections, and values that came out of order.</summary>
+        /// <summary>Disconnections, and stamps that did not rise.</summary>
         public int Faults { get; private set; }
     }
 }

@@ -111,7 +111,7 @@ public sealed partial class CaServer : IAsyncDisposable
                     continue;
                 }
 
-                var serving = _clients[socket] = Task.Run(() => ServeAsync(socket, client));
+                var serving = _clients[socket] = ServeAsync(socket, client);
                 _ = serving.ContinueWith(_ => _clients.TryRemove(socket, out var _), TaskScheduler.Default);
             }
             catch (SocketException)
@@ -124,6 +124,7 @@ public sealed partial class CaServer : IAsyncDisposable
 
     private async Task ServeAsync(Socket socket, IPEndPoint client)
     {
+        using var owned = socket;
         var circuit = new ServerCircuit(_directory, _options, client.Address, _logger);
         var failure = await new Connection(socket, circuit).RunAsync(_stopping.Token).ConfigureAwait(false);
         circuit.Close();

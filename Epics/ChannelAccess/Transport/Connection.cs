@@ -1,35 +1,48 @@
+using System.Diagnostics;
 using System.Net.Sockets;
 using Aia.Epics.ChannelAccess.Protocol;
 
 namespace Aia.Epics.ChannelAccess.Transport;
 
-/// <summary>Moves bytes between a TCP socket and a circuit, for client and server alike.</summary>
+/// <summary>
+/// Moves bytes between a TCP socket and a circuit, for client and server alike. As in an IOC, each circuit reads on a thread of its own:
+/// a reply needs no hand-over, and a slow callback holds up no other circuit.
+/// </summary>
 internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWorkItem
 {
-    private const int ClosingLooks = 100;
-
-    private static readonly TimeSpan ClosingPause = TimeSpan.FromMilliseconds(5);
+    /// <summary>The longest that a wait goes without looking whether the circuit should end.</summary>
+    private static readonly TimeSpan Look = TimeSpan.FromSeconds(1);
 
     /// <summary>Requests to flush that the present sender has not seen yet. Whoever raises it from zero is the sender.</summary>
     private int _flushRequests;
-    private TaskCompletionSource? _taken;
+    private TaskCompletionSource? _flushed;
     private volatile bool _broken;
 
     /// <summary>Runs until either side closes, and says why. It closes the socket.</summary>
-    public async Task<Exception?> RunAsync(CancellationToken cancellation)
+    public Task<Exception?> RunAsync(CancellationToken cancellation) =>
+        Task.Factory.StartNew(() => Run(cancellation), CancellationToken.None, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
+
+    void IThreadPoolWorkItem.Execute() => _ = FlushAsync();
+
+    private Exception? Run(CancellationToken cancellation)
     {
         try
         {
+            using var wake = cancellation.Register(ShutDown);
             socket.NoDelay = true;
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
             circuit.OutputReady = RequestFlush;
-            RequestFlush();
-            while (circuit.InputSpace() is var space && await socket.ReceiveAsync(space, cancellation).ConfigureAwait(false) is > 0 and var count)
+            Receive(0);
+            while (circuit.InputSpace() is var space && Read(space.Span, cancellation) is > 0 and var count)
             {
                 circuit.NoteBacklog(count == space.Length && socket.Available > 0);
                 for (; !Receive(count); count = 0)
                 {
-                    await UnblockedAsync(cancellation).ConfigureAwait(false);
+                    while (!FlushesUntil(() => !circuit.IsBlocked, cancellation))
+                    {
+                        cancellation.ThrowIfCancellationRequested();
+                        ObjectDisposedException.ThrowIf(_broken, socket);
+                    }
                 }
             }
 
@@ -41,13 +54,25 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
         }
         finally
         {
-            await CloseAsync(cancellation).ConfigureAwait(false);
+            // Disposing of a socket during a send resets the connection, and the peer would lose its last replies.
+            FlushesUntil(() => Interlocked.CompareExchange(ref _flushRequests, 1, 0) == 0, cancellation);
+            socket.Dispose();
         }
     }
 
-    void IThreadPoolWorkItem.Execute() => _ = FlushAsync();
+    /// <summary>A plain receive would wait through the thread that serves all asynchronous sockets.</summary>
+    private int Read(Span<byte> space, CancellationToken cancellation)
+    {
+        do
+        {
+            cancellation.ThrowIfCancellationRequested();
+        }
+        while (!socket.Poll(Look, SelectMode.SelectRead));
 
-    /// <summary>Replies leave together, and on this thread, which saves a hand-over for each round trip.</summary>
+        return socket.Receive(space);
+    }
+
+    /// <summary>Replies leave together, and on this thread.</summary>
     private bool Receive(int count)
     {
         var isSender = Interlocked.Increment(ref _flushRequests) == 1;
@@ -64,27 +89,35 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
         }
     }
 
-    private async Task UnblockedAsync(CancellationToken cancellation)
+    /// <summary>Waits for what sending brings about. False if that takes too long, or the circuit is ending.</summary>
+    private bool FlushesUntil(Func<bool> condition, CancellationToken cancellation)
     {
-        var taken = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        Interlocked.Exchange(ref _taken, taken);
-        if (circuit.IsBlocked && !_broken)
+        for (var start = Stopwatch.GetTimestamp(); ;)
         {
-            await taken.Task.WaitAsync(cancellation).ConfigureAwait(false);
-        }
+            var flushed = new TaskCompletionSource();
+            Interlocked.Exchange(ref _flushed, flushed);
+            if (condition())
+            {
+                return true;
+            }
 
-        ObjectDisposedException.ThrowIf(_broken, socket);
+            if (_broken || cancellation.IsCancellationRequested || Stopwatch.GetElapsedTime(start) > Look || !flushed.Task.Wait(Look, CancellationToken.None))
+            {
+                return false;
+            }
+        }
     }
 
-    /// <summary>Disposing of a socket during a send resets the connection, and the peer would lose its last replies.</summary>
-    private async Task CloseAsync(CancellationToken cancellation)
+    private void ShutDown()
     {
-        for (var look = 0; Interlocked.CompareExchange(ref _flushRequests, 1, 0) != 0 && look < ClosingLooks && !_broken && !cancellation.IsCancellationRequested; look++)
+        try
         {
-            await Task.Delay(ClosingPause, CancellationToken.None).ConfigureAwait(false);
+            socket.Shutdown(SocketShutdown.Both);
         }
-
-        socket.Dispose();
+        catch (Exception failure) when (failure is SocketException or ObjectDisposedException)
+        {
+            // It has ended already.
+        }
     }
 
     private void RequestFlush()
@@ -102,7 +135,6 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
         {
             var seen = Volatile.Read(ref _flushRequests);
             var bytes = circuit.TakeOutput();
-            Interlocked.Exchange(ref _taken, null)?.SetResult();
             while (!bytes.IsEmpty)
             {
                 bytes = bytes[await socket.SendAsync(bytes).ConfigureAwait(false)..];
@@ -118,7 +150,8 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
             // Closing the socket ends the read loop, which reports.
             _broken = true;
             socket.Dispose();
-            Interlocked.Exchange(ref _taken, null)?.SetResult();
         }
+
+        Interlocked.Exchange(ref _flushed, null)?.SetResult();
     }
 }

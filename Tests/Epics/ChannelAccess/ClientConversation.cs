@@ -21,7 +21,7 @@ internal sealed class ClientConversation
 
     public List<Sample?> Updates { get; } = [];
 
-    public LogLines Log { get; } = new();
+    public LogRecorder Log { get; } = new();
 
     public static Message Update(uint id, double number) => new Message(Command.EventAdd, Message.TimeReal64, 1, 1, id).With(0, 0, number);
 

@@ -9,7 +9,7 @@ namespace Aia.Tests.Epics.ChannelAccess;
 public sealed class ReconnectionTests
 {
     private readonly int _port = Loopback.FreePort();
-    private readonly LogLines _log = new();
+    private readonly LogRecorder _log = new();
 
     [Fact]
     public async Task A_server_that_starts_late_and_restarts_50_times_gives_each_value_exactly_once_and_one_line_for_each_outage()

@@ -23,7 +23,7 @@ internal sealed class ServerConversation
 
     public ServerCircuit Circuit { get; }
 
-    public LogLines Log { get; } = new();
+    public LogRecorder Log { get; } = new();
 
     public List<Message> Greeting { get; }
 

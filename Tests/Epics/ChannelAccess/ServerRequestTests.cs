@@ -67,6 +67,14 @@ public sealed class ServerRequestTests
         }
     }
 
+    /// <summary>An IOC gives the capacity in some families, and the length in others.</summary>
+    [Fact]
+    public void A_long_string_has_its_own_length_in_every_family()
+    {
+        var server = new ServerConversation(Writable("AB"));
+        Assert.All([4, 11, 18, 25, 32], type => Assert.Equal(3u, server.Read("AB.NAME$", type).Count));
+    }
+
     [Fact]
     public void An_explicit_count_is_filled_with_zeros_not_with_old_elements()
     {

@@ -8,7 +8,7 @@ namespace Aia.Tests.Epics.ChannelAccess;
 
 public sealed class ServerSocketTests
 {
-    private readonly LogLines _log = new();
+    private readonly LogRecorder _log = new();
 
     [Theory]
     [InlineData(0)]
