@@ -6,7 +6,7 @@ using Aia.Epics.ChannelAccess.Transport;
 
 namespace Aia.Tests.Epics.ChannelAccess;
 
-public sealed class ReconnectionTests
+public sealed class ReconnectionTests : IDisposable
 {
     private readonly int _port = Loopback.FreePort();
     private readonly LogRecorder _log = new();
@@ -167,6 +167,8 @@ public sealed class ReconnectionTests
 
         Assert.Contains("may or may not", (await Assert.ThrowsAsync<IOException>(() => write)).Message);
     }
+
+    public void Dispose() => _log.Dispose();
 
     private static ServedPv Pv(string name, double number)
     {

@@ -6,7 +6,7 @@ using static Aia.Tests.Epics.ChannelAccess.ServerConversation;
 
 namespace Aia.Tests.Epics.ChannelAccess;
 
-public sealed class ServerSocketTests
+public sealed class ServerSocketTests : IDisposable
 {
     private readonly LogRecorder _log = new();
 
@@ -126,6 +126,25 @@ public sealed class ServerSocketTests
     }
 
     [Fact]
+    public async Task Writes_that_hang_hold_up_no_other_circuit()
+    {
+        const int Writers = 50;
+        using var release = new ManualResetEventSlim();
+        var hanging = 0;
+        var knob = new ServedPv("KNOB", PvType.Real64) { OnWrite = (_, _) => Assert.True(Interlocked.Increment(ref hanging) > 0 && release.Wait(Eventually.Patience)) };
+        await using var server = new CaServer([knob, Writable("A")], Loopback.Server());
+        TcpClient[] writers = [.. Enumerable.Range(0, Writers).Select(_ => Connect(server, Message.Join(Message.Create("KNOB"), new Message(Command.Write, 6, 1, 1).With(1))))];
+        await Eventually.TrueAsync(() => hanging == Writers);
+
+        await using var client = new CaClient(Loopback.Client(server.Port));
+        await new Watch(client, "A").ReachesAsync(0);
+
+        Assert.Equal(default, knob.Sample.Time);
+        release.Set();
+        Array.ForEach(writers, writer => writer.Dispose());
+    }
+
+    [Fact]
     public async Task A_client_that_closes_its_half_gets_its_last_replies_and_no_reset()
     {
         await using var server = new CaServer([Writable("A")], Loopback.Server());
@@ -201,6 +220,8 @@ public sealed class ServerSocketTests
 
         Assert.Equal((0, 0, 0), (deaf.Clients, unheard.Heard.Count(), _log.Lines.Count));
     }
+
+    public void Dispose() => _log.Dispose();
 
     private static TcpClient Connect(CaServer server, byte[] first)
     {
