@@ -47,7 +47,7 @@ internal static class DiffCommand
             {
                 var name = parsed.GetRequiredValue(side);
                 var time = request.Inputs.IsEmpty ? null : HistoryArguments.Time(side.Name, name, request);
-                var own = time is null ? request with { Inputs = [name] } : request with { From = time, To = time };
+                var own = time is null ? request with { Inputs = [ExampleFiles.Resolve(name)] } : request with { From = time, To = time };
                 using var history = await HistoryLoader.LoadAsync(calculator, own, notes, _ => { }, cancellation);
 
                 // One step from the start to the end gives the last values, however small their changes.

@@ -40,7 +40,7 @@ internal sealed class HistoryArguments
     public HistoryRequest Read(ParseResult parsed, IEnumerable<string> inputs)
     {
         var archiver = new ArchiverOptions();
-        return new([.. inputs], Zone(parsed.GetValue(_zone)))
+        return new([.. inputs.Select(ExampleFiles.Resolve)], Zone(parsed.GetValue(_zone)))
         {
             DateOrder = parsed.GetValue(_order),
             FillFromDesign = parsed.GetValue(_fill),

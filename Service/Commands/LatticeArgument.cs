@@ -22,7 +22,7 @@ internal sealed class LatticeArgument
 
     /// <exception cref="InputException">A value is not of the right form.</exception>
     public (string Path, LatticeFileOptions Options) Read(ParseResult parsed) =>
-        (parsed.GetRequiredValue(_lattice), new() { Line = parsed.GetValue(_line), EnergyGeV = parsed.Number(_energy), Treatments = Treatments(parsed) });
+        (ExampleFiles.Resolve(parsed.GetRequiredValue(_lattice)), new() { Line = parsed.GetValue(_line), EnergyGeV = parsed.Number(_energy), Treatments = Treatments(parsed) });
 
     private ImmutableDictionary<string, Treatment> Treatments(ParseResult parsed)
     {

@@ -34,7 +34,7 @@ internal sealed class SiteArgument
         {
             if (!IsFlag(words[i]) && (i == 0 || !IsFlag(words[i - 1]) || words[i - 1].Contains('=', StringComparison.Ordinal)))
             {
-                return (words[i], [.. words[..i], .. words[(i + 1)..]]);
+                return (ExampleFiles.Resolve(words[i]), [.. words[..i], .. words[(i + 1)..]]);
             }
         }
 
