@@ -13,26 +13,12 @@ internal static class MomentumOffset
         var scale = 1 / (1 + delta);
         return delta == 0 ? lattice : lattice.Map(Weaken);
 
-        Element Weaken(Element element)
+        Element Weaken(Element element) => element switch
         {
-            if (element is { NormalKnL: [], SkewKnL: [], BendAngleRad: 0, HorizontalKickRad: 0, VerticalKickRad: 0 })
-            {
-                return element;
-            }
-
-            var weaker = element with
-            {
-                NormalKnL = ImmutableArray.CreateRange(element.NormalKnL, strength => strength * scale),
-                SkewKnL = ImmutableArray.CreateRange(element.SkewKnL, strength => strength * scale),
-                HorizontalKickRad = element.HorizontalKickRad * scale,
-                VerticalKickRad = element.VerticalKickRad * scale,
-            };
-            return element.BendAngleRad == 0 ? weaker : weaker.WithNormal(0, weaker.Normal(0) + (element.BendAngleRad * (scale - 1))) with
-            {
-                Entrance = WeakenEdge(element.Entrance),
-                Exit = WeakenEdge(element.Exit),
-            };
-        }
+            { NormalKnL: [], SkewKnL: [], BendAngleRad: 0, HorizontalKickRad: 0, VerticalKickRad: 0 } => element,
+            { BendAngleRad: 0 } => element.WithFieldScaled(scale),
+            _ => element.WithFieldScaled(scale) with { Entrance = WeakenEdge(element.Entrance), Exit = WeakenEdge(element.Exit) },
+        };
 
         Face WeakenEdge(Face face) => face with { EdgeAngleRad = Math.Atan(Math.Tan(face.EdgeAngleRad) * scale), FringeIntegral = face.FringeIntegral * scale * scale };
     }

@@ -22,15 +22,6 @@ internal static class ElementConversions
         return order <= MaxOrder ? [.. strengths.AsSpan(0, order + 1)] : throw new InputException(location, $"{name} has a multipole above the limit of order {MaxOrder}");
     }
 
-    /// <summary>Every field times a factor. A bend keeps its geometry, so the orbit moves.</summary>
-    public static Element WithFieldScaled(this Element element, double factor) => factor == 1 ? element : (element with
-    {
-        NormalKnL = ImmutableArray.CreateRange(element.NormalKnL, strength => strength * factor),
-        SkewKnL = ImmutableArray.CreateRange(element.SkewKnL, strength => strength * factor),
-        HorizontalKickRad = element.HorizontalKickRad * factor,
-        VerticalKickRad = element.VerticalKickRad * factor,
-    }).WithNormal(0, (element.Normal(0) * factor) + (element.BendAngleRad * (factor - 1)));
-
     /// <summary>A turn of the coordinates about the beam's axis.</summary>
     public static LinearMap RollMap(double angleRad)
     {

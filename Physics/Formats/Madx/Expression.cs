@@ -32,26 +32,14 @@ internal sealed class Expression(ArraySegment<Token> tokens, Scope scope)
 
     private static Func<double, double>? Function(string name) => name.ToLowerInvariant() switch
     {
-        "sqrt" => Math.Sqrt,
         "log" => Math.Log,
         "log10" => Math.Log10,
-        "exp" => Math.Exp,
-        "sin" => Math.Sin,
-        "cos" => Math.Cos,
-        "tan" => Math.Tan,
-        "asin" => Math.Asin,
-        "acos" => Math.Acos,
-        "atan" => Math.Atan,
-        "sinh" => Math.Sinh,
-        "cosh" => Math.Cosh,
-        "tanh" => Math.Tanh,
         "sinc" => x => x == 0 ? 1 : Math.Sin(x) / x,
-        "abs" => Math.Abs,
         "floor" => Math.Floor,
         "ceil" => Math.Ceiling,
         "round" => Math.Round,
         "frac" => x => x - Math.Truncate(x),
-        _ => null,
+        var other => ElementaryFunctions.Named(other),
     };
 
     private double Binary(int lowest)
