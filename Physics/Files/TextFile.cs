@@ -3,13 +3,13 @@ using System.Text.Unicode;
 
 namespace Aia.Physics.Files;
 
-/// <summary>The one place that opens and decodes users' files: UTF-8, UTF-16 or UTF-32, with or without a mark, or else Latin-1.</summary>
+/// <summary>The one place that opens and decodes users' files: UTF-8, UTF-16 or UTF-32, with or without a mark, or else Windows-1252.</summary>
 internal static class TextFile
 {
     /// <summary>The most that is read into memory at once.</summary>
     public const int MaxBytes = 64 << 20;
 
-    private const int SampleBytes = 1 << 16;
+    private const int SampleBytes = 1 << 16, WesternCodePage = 1252;
 
     public static string Read(string path)
     {
@@ -17,6 +17,9 @@ internal static class TextFile
         using var reader = new StreamReader(new MemoryStream(bytes), Guess(bytes, path), detectEncodingFromByteOrderMarks: true);
         return reader.ReadToEnd();
     }
+
+    /// <summary>Whether the file is not Unicode, so that its letters beyond ASCII rest on a guess.</summary>
+    public static bool IsInCodePage(string path) => Guess(ReadBytes(path), path).CodePage == WesternCodePage;
 
     public static byte[] ReadBytes(string path)
     {
@@ -73,6 +76,6 @@ internal static class TextFile
         [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
         [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
         _ when bytes.TrimEnd((byte)0).Contains((byte)0) => throw new InputException(new(path), "is not a text file"),
-        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
+        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!,
     };
 }

@@ -13,6 +13,7 @@ internal static class CommandLine
             DemoCommand.Create(),
             ServeCommand.Create(),
             SimCommand.Create(),
+            CheckCommand.Create(),
             AnalyzeCommand.Create(),
             ReplayCommand.Create(),
             DiffCommand.Create(),

@@ -29,7 +29,7 @@ internal static class SimCommand
                 Quiet = parsed.GetValue(quiet),
             };
             var site = siteArgument.Load(parsed);
-            using var loggers = LoggerFactory.Create(logging => logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace));
+            using var loggers = LoggerFactory.Create(logging => logging.AddSimpleConsole(format => format.SingleLine = true).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace));
             await using var simulator = await Simulator.StartAsync(site, host, loggers);
             await parsed.InvocationConfiguration.Output.WriteLineAsync(Instructions(site, host, simulator));
             await Task.Delay(Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -36,7 +36,7 @@ internal sealed class VirtualMachine
         _ring = new(site, options.QuadrupoleOffsetUm * 1e-6, options.GradientError, _random);
         var revolutionHz = SpeedOfLightMPerS / site.Lattice.CircumferenceM;
         _nominalRfHz = site.Options.Beam.NominalRfHz ?? Math.Round(Math.Max(1, Math.Round(500e6 / revolutionHz)) * revolutionHz);
-        _momentumCompaction = _ring.Design.MomentumCompaction() ?? double.PositiveInfinity;
+        _momentumCompaction = _ring.Design.MomentumCompaction() is { } compaction and not 0 ? compaction : double.PositiveInfinity;
         Signals = WithBeamSignals(site);
 
         var settings = string.IsNullOrEmpty(options.Settings) ? [] : SettingsTable.Read(options.Settings, site);

@@ -26,7 +26,7 @@ internal sealed class Site
 
     public required SiteFile Options { get; init; }
 
-    public string Name => Options.Name ?? System.IO.Path.GetFileName(System.IO.Path.GetDirectoryName(Path))!;
+    public string Name => Options.Name is { Length: > 0 } name ? name : System.IO.Path.GetFileName(System.IO.Path.GetDirectoryName(Path))!;
 
     /// <summary>The ring as its file gives it, with the site's choice of physics.</summary>
     public required Lattice Lattice { get; init; }

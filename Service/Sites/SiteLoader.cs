@@ -18,8 +18,9 @@ internal static class SiteLoader
     /// <summary>What is sound in the site; null if its file or its lattice cannot be read at all.</summary>
     public static Site? Load(string path, string[] flags, Findings findings)
     {
+        path = Directory.Exists(path) ? Path.Combine(path, "site.json") : path;
         var (options, siteFile) = (default(SiteFile), new SourceLocation(path));
-        if (!findings.Try(() => options = SiteFileReader.Read(Directory.Exists(path) ? Path.Combine(path, "site.json") : path, flags, findings)))
+        if (!findings.Try(() => options = SiteFileReader.Read(path, flags, findings)))
         {
             return null;
         }
@@ -35,7 +36,12 @@ internal static class SiteLoader
             return null;
         }
 
-        var lattice = WithPhysics(file.Lattice, options!.Lattice);
+        foreach (var guessed in new[] { path, options!.Channels! }.Where(TextFile.IsInCodePage))
+        {
+            findings.Warn(new(guessed), "is not Unicode, and is read as Windows-1252; save it as UTF-8 if names look wrong");
+        }
+
+        var lattice = WithPhysics(file.Lattice, options.Lattice);
         var elements = new ElementIndex(lattice);
         var binder = new ChannelBinder(lattice, elements, curves!, reference, findings);
         rows.ForEach(row => findings.Try(() => binder.Add(row)));
@@ -45,7 +51,7 @@ internal static class SiteLoader
         var latticeIdentity = Hash(file.Files.Select(File.ReadAllBytes));
         var site = new Site(new InputCatalogue(options, mode, lattice, elements, magnets, findings).Describe(binder.RowsByInput, referenceValues, siteFile))
         {
-            Path = Path.GetFullPath(Directory.Exists(path) ? Path.Combine(path, "site.json") : path),
+            Path = Path.GetFullPath(path),
             Options = options,
             Lattice = WithMonitors(lattice, bpms),
             Magnets = magnets,

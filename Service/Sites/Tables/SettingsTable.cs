@@ -42,6 +42,6 @@ internal static class SettingsTable
             }
         }
 
-        return values;
+        return values.Count > 0 ? values : throw new InputException(new(path), "the table has no rows");
     }
 }

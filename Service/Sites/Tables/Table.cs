@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Aia.Physics.Files;
 using CsvHelper;
 using CsvHelper.Configuration;
@@ -9,7 +10,7 @@ namespace Aia.Service.Sites.Tables;
 /// Streams a table as people save one: in any encoding; separated by commas, semicolons, tabs or bars; with title rows,
 /// comments, empty rows and decimal commas; and with a header in any case and punctuation.
 /// </summary>
-internal sealed class Table : IDisposable
+internal sealed partial class Table : IDisposable
 {
     private const int MaxTitleRows = 100;
     private static readonly string[] Separators = [",", ";", "\t", "|"];
@@ -82,13 +83,13 @@ internal sealed class Table : IDisposable
         return -1;
     }
 
-    /// <summary>The rows below the header, without empty ones, # comments and repeats of the header. It can be walked once.</summary>
+    /// <summary>The rows below the header, without empty ones, # comments, a row of units and repeats of the header. It can be walked once.</summary>
     public IEnumerable<TableRow> Rows()
     {
         for (var line = _headerLocation.Line + 1; Advance(line); line = _headerLocation.Line + _parser.RawRow + 1)
         {
             var (cells, location) = (Trimmed(_parser.Record!), _headerLocation with { Line = line });
-            if (cells.Length == 0 || cells[0].StartsWith('#') || cells.SequenceEqual(Header))
+            if (cells.Length == 0 || cells[0].StartsWith('#') || cells.SequenceEqual(Header) || (line == _headerLocation.Line + 1 && cells.Length > 1 && Array.TrueForAll(cells, Unit().IsMatch)))
             {
                 continue;
             }
@@ -110,6 +111,10 @@ internal sealed class Table : IDisposable
     }
 
     public void Dispose() => _parser.Dispose();
+
+    /// <summary>Only our own units: a row that says mA or mm is not skipped, so the table is refused instead of misread.</summary>
+    [GeneratedRegex(@"^[\[(]?(-|(1/)?(A|T|Tm|m|rad)([/*·. ](m|A))?(\^?-?[0-9]|[⁻¹²³]+)?)?[\])]?$")]
+    private static partial Regex Unit();
 
     private static string Letters(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 

@@ -10,30 +10,16 @@ public sealed class DemoCommandTests : IDisposable
     private readonly int _port = Loopback.FreePort();
 
     [Fact]
-    public async Task On_the_real_NSLS_II_tables_it_publishes_the_reference_values()
+    public Task On_the_real_NSLS_II_tables_it_publishes_the_reference_values() =>
+        PublishesAsync("nsls2/currents", inputs: 1104, monitors: 180, Repository.Shared("machines/nsls2/site.json"));
+
+    [Fact]
+    public async Task On_Diamond_imported_from_pytac_it_publishes_the_reference_values()
     {
-        var reference = JsonElement.Parse(await File.ReadAllTextAsync(Repository.Shared("machines/nsls2/currents.reference.json"), TestContext.Current.CancellationToken));
-        var tracked = reference.GetProperty("momenta")[0].GetProperty("trackedApertureMm");
-        using var demo = Start(Repository.Shared("machines/nsls2/site.json"), "--quiet-machine");
-        await using var watch = new PvWatch(_port);
+        var (diamond, site) = (Repository.Shared("machines/diamond"), _folder.PathOf("diamond"));
+        await Cli.RunAsync("import", "pytac", Path.Combine(diamond, "pytac"), Path.Combine(diamond, "I04.mat"), "--out", site);
 
-        await watch.UntilAsync("INPUTS:CONNECTED", 1104);
-        await watch.UntilAsync("STATUS", (int)Status.Ok);
-
-        foreach (var (plane, i) in new[] { ("X", 0), ("Y", 1) })
-        {
-            Assert.Equal(reference.GetProperty("tune")[i].GetDouble(), await watch.NumberAsync($"TUNE:{plane}"), 2e-5);
-            Assert.Equal(reference.GetProperty("chromaticity")[i].GetDouble(), await watch.NumberAsync($"CHROM:{plane}"), 0.005);
-            Assert.Equal(1, await watch.NumberAsync($"BETA:{plane}") / reference.GetProperty("betaAtStart")[i].GetDouble(), 1e-4);
-        }
-
-        foreach (var side in new[] { "plus", "minus" })
-        {
-            var aperture = await watch.UntilAsync($"DA:TRACKED:X:{side.ToUpperInvariant()}", sample => sample.Alarm == default);
-            Assert.Equal(1, aperture.Value.Number / tracked.GetProperty(side).GetDouble(), 0.1);
-        }
-
-        Assert.Equal(180, (await watch.ReadAsync("ORBIT:S")).Value.Numbers.Length);
+        await PublishesAsync("diamond/I04", inputs: 1268, monitors: 175, site, $"--simulator:settings={Path.Combine(diamond, "currents.csv")}");
     }
 
     [Fact]
@@ -81,6 +67,32 @@ public sealed class DemoCommandTests : IDisposable
     }
 
     public void Dispose() => _folder.Dispose();
+
+    private async Task PublishesAsync(string name, int inputs, int monitors, params string[] site)
+    {
+        var reference = JsonElement.Parse(await File.ReadAllTextAsync(Repository.Shared($"machines/{name}.reference.json"), TestContext.Current.CancellationToken));
+        var tracked = reference.GetProperty("momenta")[0].GetProperty("trackedApertureMm");
+        using var demo = Start([.. site, "--quiet-machine"]);
+        await using var watch = new PvWatch(_port);
+
+        await watch.UntilAsync("INPUTS:CONNECTED", inputs);
+        await watch.UntilAsync("STATUS", (int)Status.Ok);
+
+        foreach (var (plane, i) in new[] { ("X", 0), ("Y", 1) })
+        {
+            Assert.Equal(reference.GetProperty("tune")[i].GetDouble(), await watch.NumberAsync($"TUNE:{plane}"), 2e-5);
+            Assert.Equal(reference.GetProperty("chromaticity")[i].GetDouble(), await watch.NumberAsync($"CHROM:{plane}"), 0.005);
+            Assert.Equal(1, await watch.NumberAsync($"BETA:{plane}") / reference.GetProperty("betaAtStart")[i].GetDouble(), 1e-4);
+        }
+
+        foreach (var side in new[] { "plus", "minus" })
+        {
+            var aperture = await watch.UntilAsync($"DA:TRACKED:X:{side.ToUpperInvariant()}", sample => sample.Alarm == default);
+            Assert.Equal(1, aperture.Value.Number / tracked.GetProperty(side).GetDouble(), 0.1);
+        }
+
+        Assert.Equal(monitors, (await watch.ReadAsync("ORBIT:S")).Value.Numbers.Length);
+    }
 
     private AiaProcess Start(params string[] arguments) => new(["demo", .. arguments, "--port", $"{_port}", $"--folders:state={_folder.Path}", "--trigger:startupSeconds=60"]);
 }

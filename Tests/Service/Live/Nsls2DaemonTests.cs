@@ -63,6 +63,28 @@ public sealed class Nsls2DaemonTests : IAsyncDisposable
         Assert.DoesNotContain(Command.WriteNotify, commands);
     }
 
+    [Fact]
+    public async Task From_PVs_alone_it_finds_the_hidden_rings_orbit_and_tunes_through_a_bump_and_five_wild_BPMs()
+    {
+        await StartAsync(quiet: false);
+
+        _simulator.Trigger(Scenario.OrbitBump);
+        await _watch.UntilAsync("ORBIT:X", sample => sample.Value.Numbers.Max() > 0.97);
+        await FollowsAsync();
+
+        string[] wild = [.. Enumerable.Range(0, 5).Select(_ => _simulator.Trigger(Scenario.WildBpm).Split(' ')[0])];
+        await _watch.UntilAsync("ORBIT:DROPPED", sample => Array.TrueForAll(wild, name => sample.Value.Text.Contains(name, StringComparison.Ordinal)));
+        await FollowsAsync();
+
+        async Task FollowsAsync()
+        {
+            var (x, y) = (await _machine.NumberAsync("AIA:SIM:TUNE:X"), await _machine.NumberAsync("AIA:SIM:TUNE:Y"));
+            await _watch.UntilAsync("ORBIT:RESIDUAL", sample => sample.Value.Number is > 0 and < 5);
+            await _watch.UntilAsync("TUNE:X", sample => Math.Abs(sample.Value.Number - 33 - x) < 1e-3);
+            await _watch.UntilAsync("TUNE:Y", sample => Math.Abs(sample.Value.Number - 16 - y) < 1e-3);
+        }
+    }
+
     public async ValueTask DisposeAsync()
     {
         while (_parts.TryPop(out var part))

@@ -109,6 +109,24 @@ public sealed class SiteFileTests
     }
 
     [Fact]
+    public void A_code_page_is_read_as_Windows_1252_with_a_warning()
+    {
+        using var small = new SmallSite(Channels);
+        File.WriteAllBytes(small.Folder.PathOf("channels.csv"), [.. "element,quantity,pv,scale,label\nQF,K1L,I,1,"u8, 0xFC, 0x96]);
+
+        Assert.Equal("ü–", small.Load().Inputs[0].Label);
+        Assert.Contains("channels.csv: is not Unicode", Assert.Single(small.Load().Warnings));
+    }
+
+    [Fact]
+    public void The_manual_has_every_key()
+    {
+        var page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "site.md"));
+
+        Assert.All(SettingBinder.AllKeysOf(typeof(SiteFile)), key => Assert.Contains($"`{key}`", page));
+    }
+
+    [Fact]
     public void The_identity_follows_the_model_and_not_the_presentation()
     {
         using var small = new SmallSite(Channels);

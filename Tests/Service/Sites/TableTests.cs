@@ -17,6 +17,7 @@ public sealed class TableTests : IDisposable
     [InlineData("Magnet settings, 3 May,,\n,,\n\nnote,current_A,setpoint_pv,,\nx,\"1,234.5\",A,,\n,,,,\n# checked\n,-.125, B \n")]
     [InlineData("# pv\tvalue\nA.VAL\t1 234,5\nB\t-1.25D-1\n")]
     [InlineData("\"pv\",\"value\"\r\"A\",\"1234,5\"\r\"pv\",\"value\"\r\"B\", \"-0,125\"\r")]
+    [InlineData("pv,current,strength\n,[A],1/m^2\nA,1234.5\nB,-0.125\n")]
     [InlineData("pv | value\nA | +1234.5\nB | '-0.125\nA | 1234.5\n")]
     public void Tables_as_people_save_them_read_like_the_clean_one(string text)
     {
@@ -42,6 +43,7 @@ public sealed class TableTests : IDisposable
     [InlineData("pv,value\nA,0.5\nB,\"1,234\"\n", "t.csv:3: '1,234' could have")]
     [InlineData("pv,value\nA,\"1,234\"\n", "t.csv:2: '1,234' could have")]
     [InlineData("Title\n\npv,value\n\nA,12 mA\n", "t.csv:5: 'value' must be a number, not '12 mA'")]
+    [InlineData("pv,value\n,mA\nA,1\n", "t.csv:2: 'pv' is empty")]
     [InlineData("pv,value\nA,NaN\n", "t.csv:2: 'value' must be a number")]
     [InlineData("pv,value\nA,\n", "t.csv:2: 'value' is empty")]
     [InlineData("pv,value\nA,1\nA,2\n", "t.csv:3: A has another value on line 2")]
