@@ -100,6 +100,12 @@ internal sealed partial class TimeReader(TimeZoneInfo zone, DateOrder? order = n
             return Valid(a, b, c);
         }
 
+        // 24-03-21 may begin or end with its year.
+        if (match.Groups[2].Value == "-" && match.Groups[4].Length < 4)
+        {
+            return null;
+        }
+
         var year = match.Groups[4].Length == 2 ? CultureInfo.InvariantCulture.Calendar.ToFourDigitYear(c) : c;
         var (dayFirst, monthFirst) = (Valid(year, b, a), Valid(year, a, b));
         _order ??= match.Groups[2].Value == "." || (monthFirst is null && dayFirst is not null) ? DateOrder.Dmy : dayFirst is null && monthFirst is not null ? DateOrder.Mdy : null;

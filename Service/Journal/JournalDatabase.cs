@@ -13,6 +13,9 @@ internal sealed class JournalDatabase : IDisposable
     /// <summary>"AIAJ", which tells a journal from any other database.</summary>
     private const int ApplicationId = 0x4149414A;
 
+    /// <summary>The write-ahead log grows while a long replay reads, and is cut back to this afterwards.</summary>
+    private const int MostLogBytes = 8 << 20;
+
     private const string Schema = """
         CREATE TABLE runs (
             id INTEGER PRIMARY KEY, last_seen_ns INTEGER NOT NULL, version TEXT NOT NULL,
@@ -45,7 +48,7 @@ internal sealed class JournalDatabase : IDisposable
                 database.Execute($"BEGIN; {Schema} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {SchemaVersion}; COMMIT;");
             }
 
-            database.Execute("PRAGMA synchronous = NORMAL");
+            database.Execute($"PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = {MostLogBytes}");
             return database.Number("PRAGMA application_id") != ApplicationId ? throw new InputException(new(path), "is a database, but not a journal of aia")
                 : database.Number("PRAGMA user_version") is not SchemaVersion and var version ? throw new InputException(new(path), $"has schema version {version}, and this release knows version {SchemaVersion}")
                 : database;

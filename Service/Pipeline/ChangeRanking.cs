@@ -23,11 +23,13 @@ internal sealed record Change(Input Supply, double From, double To, double Apert
 /// <summary>Answers "why did it change?".</summary>
 internal static class ChangeRanking
 {
+    public static IEnumerable<Input> MovedSupplies(this Site site, MachineState from, MachineState to) =>
+        site.Inputs.Where(input => input.IsSupply && from[input.Index].IsUsable && to[input.Index].IsUsable && input.Moved(from[input.Index], to[input.Index]));
+
     /// <summary>The supplies that moved by more than their deadbands, the weightiest first. Each costs one on-momentum analysis.</summary>
     public static ImmutableArray<Change> Rank(this Calculator calculator, MachineState reference, MachineState state, CancellationToken cancellation = default)
     {
-        Input[] moved = [.. calculator.Site.Inputs.Where(input =>
-            input.IsSupply && reference[input.Index].IsUsable && state[input.Index].IsUsable && input.Moved(reference[input.Index], state[input.Index]))];
+        Input[] moved = [.. calculator.Site.MovedSupplies(reference, state)];
         if (moved.Length == 0)
         {
             return [];

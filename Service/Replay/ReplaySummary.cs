@@ -13,6 +13,9 @@ internal sealed class ReplaySummary(Calculator calculator, DateTimeOffset from, 
 {
     private const int MostDrops = 5, MostSuppliesNamed = 3;
 
+    /// <summary>Each costs an analysis, so where hundreds have moved, only those that moved furthest for their kind are tried.</summary>
+    private const int MostSuppliesRanked = 40;
+
     /// <summary>Smaller drops are within the estimate's own noise.</summary>
     private const double LeastDrop = 0.01;
 
@@ -84,8 +87,10 @@ internal sealed class ReplaySummary(Calculator calculator, DateTimeOffset from, 
 
     private ImmutableArray<string> Describe(Drop drop, CancellationToken cancellation)
     {
-        var changes = calculator.Rank(drop.StateBefore, drop.StateAfter, cancellation);
-        var lines = changes.Take(MostSuppliesNamed).Select(change => change.ToString()).Concat(changes.Length > MostSuppliesNamed ? [$"and {changes.Length - MostSuppliesNamed} more"] : []);
+        var (before, after) = (drop.StateBefore, drop.StateAfter);
+        var moved = calculator.Site.MovedSupplies(before, after).OrderByDescending(input => Math.Abs(after[input.Index].Value - before[input.Index].Value) / input.Resolution).ToList();
+        var changes = calculator.Rank(before, before.WhatIf(moved.Take(MostSuppliesRanked).Select(input => (input.Index, after[input.Index].Value))), cancellation);
+        var lines = changes.Take(MostSuppliesNamed).Select(change => change.ToString()).Concat(moved.Count > MostSuppliesNamed ? [$"and {moved.Count - MostSuppliesNamed} more"] : []);
         return
         [
             Local(drop.After.Time),

@@ -104,10 +104,7 @@ internal sealed class Replayer(Calculator calculator, IHistory history)
 
     private string Changed(MachineState? before, MachineState state)
     {
-        string[] labels = before is null ? [] : [.. calculator.Site.Inputs
-            .Where(input => input.IsSupply && before[input.Index].IsUsable && state[input.Index].IsUsable && input.Moved(before[input.Index], state[input.Index]))
-            .OrderBy(input => input.Kind)
-            .Select(input => input.Label)];
+        string[] labels = before is null ? [] : [.. calculator.Site.MovedSupplies(before, state).OrderBy(input => input.Kind).Select(input => input.Label)];
         return string.Join("; ", labels.Take(MostChangesNamed)) + (labels.Length > MostChangesNamed ? $"; and {labels.Length - MostChangesNamed} more" : "");
     }
 }

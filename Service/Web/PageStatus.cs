@@ -69,9 +69,13 @@ internal static class PageStatus
     {
         var (alarms, mm, referenceMm) = (view.Site.Options.Alarms, side(view.Result.Aperture) * 1e3, side(view.Reference?.Result.Aperture) * 1e3);
         var (minorMm, majorMm) = (LimitMm(alarms.ApertureMm.Minor, alarms.LossPercent.Minor), LimitMm(alarms.ApertureMm.Major, alarms.LossPercent.Major));
+
+        // Each side is judged by its own gauge. The alarm for a loss, which has hysteresis, belongs to the side that has lost more.
+        var loss = 1 - (mm / referenceMm) > view.Result.LossAgainst(view.Reference?.Result) - 1e-9 ? SeverityOf(view, Topic.Loss) : Severity.None;
+        var gauge = mm < majorMm ? Severity.Major : mm < minorMm ? Severity.Minor : Severity.None;
         return new()
         {
-            ["severity"] = Json.Name(SeverityOf(view, Topic.Aperture, Topic.Loss, Topic.Invariant, Topic.Disagreement)),
+            ["severity"] = Json.Name(new[] { loss, gauge, SeverityOf(view, Topic.Invariant, Topic.Disagreement) }.Max()),
             ["mm"] = Json.Number(mm),
             ["referenceMm"] = Json.Number(referenceMm),
             ["minorMm"] = Json.Number(minorMm),

@@ -22,7 +22,7 @@ internal static class ApertureCharts
         return new("Aperture against momentum", "δ (%)", "Aperture in x (mm)",
         [
             BothSides("Outermost torus", Mark.Dashed, Ink.Faint, i => momenta[i].Estimate.OutermostTorusAperture),
-            BothSides("Estimate", Mark.LineAndMarkers, Ink.Model, i => momenta[i].Estimate.Aperture),
+            BothSides("Estimate", Mark.LineAndMarkers, Ink.Model, i => momenta[i].Estimate.Optics is null ? default(MidPlaneAperture) : momenta[i].Estimate.Aperture),
             BothSides("Tracked", Mark.LineAndMarkers, Ink.Tracked, i => momenta[i].Tracked?.Aperture),
             Trace.Of("Momentum aperture", Mark.Crosses, Ink.Plain, limits.Select(delta => (delta, 0.0))),
         ]);

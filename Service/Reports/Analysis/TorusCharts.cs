@@ -103,7 +103,7 @@ internal static class TorusCharts
             Tunes(withSpread ? "Invariant ± spread" : "Invariant", Mark.Line, Ink.Model, i => points[i].Valid),
         ])
         {
-            XRange = AmplitudeRange(momentum),
+            XRange = AmplitudeRange(momentum, tracked),
             YRange = range,
             Note = WhyEmpty(momentum),
         };
@@ -124,7 +124,7 @@ internal static class TorusCharts
             Walls("Tracked aperture", Ink.Tracked, tracked?.Aperture),
         ])
         {
-            XRange = AmplitudeRange(momentum),
+            XRange = AmplitudeRange(momentum, tracked),
             Note = WhyEmpty(momentum),
         };
 
@@ -132,7 +132,9 @@ internal static class TorusCharts
             Trace.OfCurves(label, Mark.Dashed, ink, Edges(aperture).Select(xMm => new[] { (xMm, 0), (xMm, top) }));
     }
 
-    private static Interval? AmplitudeRange(MomentumAnalysis momentum) => Interval.Around(momentum.Detuning.Select(point => point.AmplitudeM * 1e3), 0.05);
+    private static Interval? AmplitudeRange(MomentumAnalysis momentum, TrackedMomentum? tracked) => Interval.Around(
+        [.. momentum.Detuning.Select(point => point.AmplitudeM * 1e3), .. Edges(momentum.Aperture), .. Edges(momentum.Aperture is null ? null : tracked?.Aperture)],
+        margin: 0.03);
 
     private static string? WhyEmpty(MomentumAnalysis momentum) => momentum.Optics is null ? momentum.Message : null;
 

@@ -1,4 +1,5 @@
 using ScottPlot;
+using ScottPlot.TickGenerators;
 using SkiaSharp;
 
 namespace Aia.Service.Reports.Charts;
@@ -42,7 +43,8 @@ internal static class FigureImage
         var plot = new Plot { ScaleFactor = Sharpness };
         if (chart.TimeAxis)
         {
-            plot.Axes.DateTimeTicksBottom();
+            var seconds = chart.XRange is { } span && span.Max - span.Min < TimeSpan.MillisecondsPerHour ? ":ss" : "";
+            plot.Axes.DateTimeTicksBottom().TickGenerator = new DateTimeAutomatic { LabelFormatter = time => time.ToString($"HH:mm{seconds}\nyyyy-MM-dd", null) };
         }
 
         plot.Title(chart.Title, size: 15);
@@ -81,9 +83,14 @@ internal static class FigureImage
             plot.Axes.SetLimitsY(y.Min, y.Max);
         }
 
-        plot.ShowLegend(Edge.Bottom).Padding = new(0, 4);
-        (plot.Legend.Orientation, plot.Legend.FontSize) = (Orientation.Horizontal, 12);
-        (plot.Legend.OutlineWidth, plot.Legend.ShadowColor) = (0, Colors.Transparent);
+        // An empty legend would blank the whole plot.
+        if (plot.Legend.GetItems().Length > 0)
+        {
+            plot.ShowLegend(Edge.Bottom).Padding = new(0, 4);
+            (plot.Legend.Orientation, plot.Legend.FontSize) = (Orientation.Horizontal, 12);
+            (plot.Legend.OutlineWidth, plot.Legend.ShadowColor) = (0, Colors.Transparent);
+        }
+
         return plot;
     }
 

@@ -94,8 +94,9 @@ function showChanges(status) {
   const { reference, changes, changeCount } = status;
   byId("since").textContent = reference ? `since ${reference.marked ? "the reference" : "the first result"}, ${dateAndTime(reference.time).slice(Date.now() - new Date(reference.time) < HALF_DAY_MS ? 11 : 0, -3)}` : "";
   const items = (changes ?? []).map(describeChange);
-  if (changes?.length === 0) items.push(element("li", "No supply has moved."));
   if (changeCount > items.length) items.push(element("li", `…and ${changeCount - items.length} more`));
+  if (status.inputs.severity === "invalid") items.unshift(element("li", "Not fully known: inputs are missing."));
+  else if (changes?.length === 0) items.push(element("li", "No supply has moved."));
 
   // Left alone while it says the same, so that an operator can scroll it and copy from it.
   if (byId("changes").textContent !== items.map(item => item.textContent).join("")) byId("changes").replaceChildren(...items);

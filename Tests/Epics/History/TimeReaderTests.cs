@@ -43,6 +43,7 @@ public class TimeReaderTests
     [InlineData("03/04/2024 10:00", "3 April or 4 March")]
     [InlineData("2024-03-21 15:05 CST", "not a time")]
     [InlineData("2024-02-30 10:00", "not a time")]
+    [InlineData("24-03-21 15:05", "not a time")]
     [InlineData("Mar 21 15:05", "not a time")]
     [InlineData("15:05", "not a time")]
     [InlineData("45372.6", "not a time")]

@@ -44,6 +44,11 @@ public class ReportTests
     }
 
     [Fact]
+    public void A_chart_with_nothing_to_show_still_says_why() => Assert.NotEqual(
+        FigureImage.Png(new("empty", "", 1, [new("Tori", "x", "y", []) { Note = "no closed orbit" }])),
+        FigureImage.Png(new("empty", "", 1, [new("Tori", "x", "y", []) { Note = "unstable" }])));
+
+    [Fact]
     public void Resonance_lines_count_at_their_lowest_order()
     {
         // Round (1/2, 1/3): 2νx = 1 and 3νy = 1, but not 4νx = 2.
