@@ -20,6 +20,9 @@ internal sealed partial class TimeReader(TimeZoneInfo zone, DateOrder? order = n
     /// <summary>Whether any time has taken the default zone.</summary>
     public bool UsedZone { get; private set; }
 
+    /// <summary>For a record that says that its times are in UTC.</summary>
+    public TimeReader InUtc() => new(TimeZoneInfo.Utc, _order);
+
     public static DateTimeOffset FromUnix(long seconds, long nanoseconds, int line) => seconds is >= 0 and < 1L << 36 && nanoseconds is >= 0 and < 1_000_000_000
         ? DateTimeOffset.UnixEpoch.AddTicks((seconds * TimeSpan.TicksPerSecond) + (nanoseconds / TimeSpan.NanosecondsPerTick))
         : throw new HistoryException(line, $"{seconds} s and {nanoseconds} ns is not a time");

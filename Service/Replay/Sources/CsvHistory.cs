@@ -12,8 +12,10 @@ internal static class CsvHistory
     private static readonly string[] Value = ["value", "val", "current A", "current", "setting"];
 
     /// <summary>In a list of settings, the samples have no time.</summary>
-    public static IEnumerable<Sample> Read(string path, Site site, TimeReader times, HistoryNotes notes)
+    public static IEnumerable<Sample> Read(string path, Site site, TimeReader times)
     {
+        // Spreadsheets and databases change the case of a header. That is harmless unless two of the site's PVs differ by case alone.
+        var names = site.Inputs.SelectMany(input => new[] { input.Pv, input.SetpointPv }).OfType<string>().Distinct().ToLookup(name => name, StringComparer.OrdinalIgnoreCase);
         using var table = Table.Open(
             path,
             "time, pv and value; or time and one for each PV. Nor is the file in any other format that replay reads",
@@ -25,9 +27,13 @@ internal static class CsvHistory
             time = table.Header.IndexOf(likely);
         }
 
+        times = time >= 0 && table.Header[time].Contains("utc", StringComparison.OrdinalIgnoreCase) ? times.InUtc() : times;
         string[] pvs = [.. table.Header.Select(PvOf)];
         var (lastText, stamp) = ("", default(DateTimeOffset));
-        foreach (var row in table.Rows())
+        var settings = new Dictionary<string, string>();
+
+        // A row of units may follow the header.
+        foreach (var row in table.Rows().Where((row, i) => i > 0 || time < 0 || Enumerable.Range(0, pvs.Length).Any(column => row[column].Any(char.IsAsciiDigit))))
         {
             if (time >= 0 && (date >= 0 && date != time ? $"{row[date]} {row.Required(time)}" : row.Required(time)) is var text && text != lastText)
             {
@@ -36,6 +42,11 @@ internal static class CsvHistory
 
             if (isLong)
             {
+                if (time < 0 && !settings.TryAdd(row[pv], row[value]) && settings[row[pv]] != row[value])
+                {
+                    throw row.Fault($"{row[pv]} has a second value, but no column is named time");
+                }
+
                 yield return ToSample(row, value, row.Required(pv), stamp).WithSeverity(row[severity]);
                 continue;
             }
@@ -50,16 +61,11 @@ internal static class CsvHistory
             }
         }
 
-        if (time < 0 && table.Header.Length > 2)
-        {
-            notes.Add("Read as one snapshot", $"{path} has no column named time");
-        }
+        // A PV's name has no spaces, so whatever follows one is a unit.
+        string PvOf(string header) => header.Split(' ')[0] is var name && names[name].ToList() is [var only] ? only : name;
     }
 
     private static bool Has(IReadOnlyList<string> cells, string[] spellings) => cells.Any(cell => Table.IsNamed(cell, spellings));
-
-    /// <summary>A PV's name has no spaces, so whatever follows one is a unit.</summary>
-    private static string PvOf(string header) => header.Split(' ')[0];
 
     private static Sample ToSample(TableRow row, int column, string pv, DateTimeOffset time) =>
         row.TryNumber(column) is { } number ? new(pv, time, number)

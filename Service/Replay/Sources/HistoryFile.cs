@@ -79,7 +79,7 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
     private IEnumerable<Sample> Table()
     {
         var settings = ImmutableArray.CreateBuilder<Sample>();
-        foreach (var sample in CsvHistory.Read(path, site, times, notes))
+        foreach (var sample in CsvHistory.Read(path, site, times))
         {
             if (sample.Time == default)
             {

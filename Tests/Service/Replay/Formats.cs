@@ -15,6 +15,8 @@ internal static class Formats
         ["long, from a German spreadsheet"] = () => [("history", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(
             "Nachtschicht;;\r\n;;\r\nPV Name;Value;Date;Time\r\n" + Lines(Shift.Events, each => $"{each.Pv};{each.Value:F4};{Local(each):dd/MM/yyyy;HH:mm:ss}\r").Replace('.', ',').Replace('/', '.'))])],
         ["wide"] = () => One($"Time,{Shift.Qf} [A],{Shift.Qd},OTHER,{Shift.Sf}\n" + Lines(Shift.Snapshots(), row => $"{row[0].Time.ToUnixTimeSeconds()},{row[0].Value},{(row[0].Seconds == 0 ? row[1].Value : null)},7,{row[2].Value}")),
+        ["wide, in lower case, with units, in UTC"] = () => One($"time (UTC),{Shift.Qf},{Shift.Qd},{Shift.Sf}\n,A,A,A\n".ToLowerInvariant()
+            + Lines(Shift.Snapshots(), row => $"{row[0].Time:yyyy-MM-dd HH:mm:ss},{row[0].Value},{row[1].Value},{row[2].Value}")),
         ["camonitor"] = () => One(Lines(Shift.Events, each => $"{each.Pv,-30} {Local(each.Pv == Shift.Qd ? each with { Seconds = -9e5 } : each):yyyy-MM-dd HH:mm:ss.ffffff} {each.Value}  ")),
         ["data browser"] = () => One($"# Created by CS-Studio Data Browser\n#\n# Source     : Raw Archived Data\n\n# Time\t{Shift.Qf} Value\t{Shift.Qd} Value\t{Shift.Sf} Value\n"
             + Lines(Shift.Snapshots(), row => $"{Local(row[0]):yyyy-MM-dd HH:mm:ss.fff}\t{row[0].Value}\t{row[1].Value}\t{row[2].Value}")),

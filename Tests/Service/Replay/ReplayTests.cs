@@ -165,6 +165,15 @@ public sealed class ReplayTests : IDisposable
     }
 
     [Fact]
+    public async Task A_history_whose_time_column_is_not_found_is_not_taken_for_a_snapshot()
+    {
+        var (exitCode, _, error) = await _shift.RunAsync(_shift.Folder.Write("history.csv", Formats.Long(Shift.Events).Replace("time", "Zeit", StringComparison.Ordinal)));
+
+        Assert.Equal(2, exitCode);
+        Assert.Contains($"history.csv:5: {Shift.Sf} has a second value", error);
+    }
+
+    [Fact]
     public async Task The_input_is_never_overwritten() => Assert.Equal(2, (await _shift.RunAsync(History(), "--out", History())).ExitCode);
 
     [Fact]
