@@ -12,7 +12,7 @@ internal static class ApertureEstimator
     public const int CoarseOrder = 4;
 
     private const int CoarseTori = 16;
-    private const double Softening = 0.3, MaxSpread = 0.01;
+    private const double MaxSpread = 0.01;
 
     /// <summary>Errors that break the ring's symmetry show in the drives of the resonances up to fourth order.</summary>
     private const int LowHarmonics = 4;
@@ -22,12 +22,20 @@ internal static class ApertureEstimator
     /// <summary>Particles survive a little beyond both edges.</summary>
     private const double Margin = 1.1;
 
-    public static MidPlaneAperture Estimate(NormalisedRing ring, OneTurnMap map, IEnumerable<Torus> tori)
+    public static MidPlaneAperture Estimate(NormalisedRing ring, OneTurnMap map, Torus[] tori)
     {
         var driven = Edge(tori, motion => Math.Sqrt(motion.Drives.Take(LowHarmonics).Sum(drive => drive * drive)) / MaxLowDrive);
-        var coarse = ring.Tori(Invariant.Solve(map, CoarseOrder, softening: Softening)[0]);
+        var coarse = ring.Tori(Invariant.Solve(map, CoarseOrder, softened: true)[0]);
         var chaotic = coarse.Bounded ? Edge(coarse.Outwards(CoarseTori, coarse.OutermostLevel), motion => motion.Spread / MaxSpread) : driven;
-        return new(Margin * ring.Scale.X * Math.Sqrt(driven.Plus * chaotic.Plus), Margin * ring.Scale.X * Math.Sqrt(driven.Minus * chaotic.Minus));
+        var (plus, minus) = (Margin * Math.Sqrt(driven.Plus * chaotic.Plus), Margin * Math.Sqrt(driven.Minus * chaotic.Minus));
+
+        // With no vertical orbit or coupling nothing seeds the growth, and tracking stays in the mid-plane too.
+        if (!ring.Ring.KeepsMidPlane && VerticalStopBands.First(ring, tori.TakeWhile(torus => torus.PlusRadius < plus)) is { } pumped)
+        {
+            (plus, minus) = (pumped.PlusRadius, Math.Min(minus, pumped.MinusRadius));
+        }
+
+        return new(ring.Scale.X * plus, ring.Scale.X * minus);
     }
 
     /// <summary>The radii at which an indicator first passes 1, interpolated between tori; else those of the last torus.</summary>

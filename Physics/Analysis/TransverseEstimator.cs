@@ -16,13 +16,13 @@ internal static class TransverseEstimator
 
     private const int Levels = 20, Phases = 128;
 
-    /// <summary>Fitted to the tracked area on four rings.</summary>
-    private const double MaxFluctuation = 0.07;
+    /// <summary>Fitted to the tracked area of perturbed NSLS-II.</summary>
+    private const double MaxFluctuation = 0.06;
 
     public static TransverseEstimate Estimate(MomentumAnalysis momentum, AnalysisOptions options)
     {
         var ring = new NormalisedRing(momentum.RingOptics.Ring, momentum.RingOptics.Modes!);
-        var invariants = ring.BothInvariants(options.Order ?? MomentumAnalyzer.DefaultOrder);
+        var invariants = ring.BothInvariants(options.Order ?? MomentumAnalyzer.DefaultOrder, softened: true);
         var (x, y) = (invariants[0].Polynomial, invariants[1].Polynomial);
         var rays = Enumerable.Range(0, Shares).Select(i => Explore(ring, x, y, Math.PI / 2 * i / (Shares - 1))).ToArray();
         if (rays.Any(ray => ray is null))

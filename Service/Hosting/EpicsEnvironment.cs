@@ -13,15 +13,37 @@ internal static class EpicsEnvironment
     /// <summary>Only short requests are ever sent to the daemon, and its largest reply is a waveform read as strings.</summary>
     public const int MaxMessageBytes = 1 << 20;
 
+    /// <summary>Every variable that a client or a server asks for.</summary>
+    private static readonly HashSet<string> Known = FindKnown();
+
     public static CaClientOptions Client(Site site) =>
         Read(site, lookUp => CaClientOptions.FromEnvironment(name => lookUp(name) ?? (name == "EPICS_CA_CONN_TMO" ? $"{ConnectionTimeout.TotalSeconds}" : null)));
 
     public static CaServerOptions Server(Site site) =>
         Read(site, CaServerOptions.FromEnvironment) is var options && options.MaxMessageBytes > MaxMessageBytes ? options with { MaxMessageBytes = MaxMessageBytes } : options;
 
+    private static HashSet<string> FindKnown()
+    {
+        HashSet<string> names = [];
+        CaClientOptions.FromEnvironment(Note);
+        CaServerOptions.FromEnvironment(Note);
+        return names;
+
+        string? Note(string name)
+        {
+            names.Add(name);
+            return name.Contains("AUTO", StringComparison.Ordinal) ? "NO" : null;
+        }
+    }
+
     private static T Read<T>(Site site, Func<Func<string, string?>, T> parse)
     {
         var own = site.Options.Epics.WithComparers(StringComparer.OrdinalIgnoreCase);
+        if (own.Keys.FirstOrDefault(name => !Known.Contains(name, StringComparer.OrdinalIgnoreCase)) is { } unknown)
+        {
+            throw new InputException(new(site.Path), $"unknown key 'epics.{unknown}'{NearestName.Hint(unknown, Known)}");
+        }
+
         try
         {
             return parse(name => Environment.GetEnvironmentVariable(name) ?? own.GetValueOrDefault(name));

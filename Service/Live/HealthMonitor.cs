@@ -57,8 +57,7 @@ internal sealed class HealthMonitor : IAsyncDisposable
             board.Change(view => view with
             {
                 Health = health with { Heartbeat = view.Health.Heartbeat + (pipeline.IsProgressing ? 1 : 0) },
-                IsStale = !pipeline.IsProgressing,
-                IsTrackingStale = pipeline.IsTrackingBehind,
+                Behind = pipeline.Behind,
             });
         }
         while (await _timer.WaitForNextTickAsync());

@@ -14,12 +14,18 @@ internal sealed class LatestWorker : IDisposable
     private readonly AutoResetEvent _requested = new(false);
     private readonly CancellationTokenSource _stopping = new();
     private readonly Thread _thread;
+    private readonly TimeProvider _clock;
+    private long _jobStart;
 
-    public LatestWorker(string name, Action<CancellationToken> job, ILogger logger)
+    public LatestWorker(string name, Action<CancellationToken> job, TimeProvider clock, ILogger logger)
     {
+        _clock = clock;
         _thread = new(() => Run(name, job, logger)) { Name = $"aia {name}", IsBackground = true, Priority = ThreadPriority.BelowNormal };
         _thread.Start();
     }
+
+    /// <summary>How long the present job has run; zero between jobs.</summary>
+    public TimeSpan BusyFor => Volatile.Read(ref _jobStart) is not 0 and var start ? _clock.GetElapsedTime(start) : TimeSpan.Zero;
 
     public void Request() => _requested.Set();
 
@@ -28,7 +34,6 @@ internal sealed class LatestWorker : IDisposable
         _stopping.Cancel();
         _requested.Set();
         _thread.Join();
-        _stopping.Dispose();
     }
 
     [DllImport("libc", EntryPoint = "setpriority")]
@@ -46,6 +51,7 @@ internal sealed class LatestWorker : IDisposable
         {
             try
             {
+                Volatile.Write(ref _jobStart, _clock.GetTimestamp());
                 job(_stopping.Token);
             }
             catch (Exception failure)
@@ -55,6 +61,8 @@ internal sealed class LatestWorker : IDisposable
                     logger.LogError("The {Job} failed: {Reason}", name, failure.Message);
                 }
             }
+
+            Volatile.Write(ref _jobStart, 0);
         }
     }
 }

@@ -25,15 +25,15 @@ internal sealed class LivePipeline : IDisposable
     private readonly Lock _marking = new();
     private volatile WhatIfRequest? _whatIf;
     private volatile bool _stopping;
-    private long _lastProgress, _trackingBehindSince;
+    private long _lastProgress;
 
     public LivePipeline(Calculator calculator, ViewBoard board, ReferenceStore references, TimeProvider clock, ILogger logger)
     {
         var options = calculator.Site.Options;
         (_calculator, _board, _references, _clock, _logger) = (calculator, board, references, clock, logger);
         (Trigger, _alarms, _tracking) = (new(calculator.Site, clock), new(options.Alarms), calculator.Tracking with { Threads = options.Tracking.Threads });
-        (_tracker, _surveyor) = (new("tracking", Track, logger), new("survey", TakeSurvey, logger));
-        (_ranker, _sandbox) = (new("ranking", Rank, logger), new("what-if", AnswerWhatIf, logger));
+        (_tracker, _surveyor) = (new("tracking", Track, clock, logger), new("survey", TakeSurvey, clock, logger));
+        (_ranker, _sandbox) = (new("ranking", Rank, clock, logger), new("what-if", AnswerWhatIf, clock, logger));
         _lastProgress = clock.GetTimestamp();
         LoadReference();
         _firstStage = new(RunFirstStage) { Name = "aia first stage", IsBackground = true };
@@ -46,9 +46,14 @@ internal sealed class LivePipeline : IDisposable
     public TimeSpan Latency { get; private set; }
 
     /// <summary>Whether the first stage has lately finished a result, or found nothing to do.</summary>
-    public bool IsProgressing => !IsOld(Volatile.Read(ref _lastProgress));
+    public bool IsProgressing => !IsTooLong(_clock.GetElapsedTime(Volatile.Read(ref _lastProgress)));
 
-    public bool IsTrackingBehind => Volatile.Read(ref _trackingBehindSince) is not 0 and var since && IsOld(since);
+    /// <summary>The stages whose present work has taken so long that their last answer is stale.</summary>
+    public Stages Behind => (IsProgressing ? 0 : Stages.First)
+        | (IsTooLong(_tracker.BusyFor) ? Stages.Tracking | Stages.Survey : 0)
+        | (IsTooLong(_surveyor.BusyFor) ? Stages.Survey : 0)
+        | (IsTooLong(_ranker.BusyFor) ? Stages.Ranking : 0)
+        | (IsTooLong(_sandbox.BusyFor) ? Stages.WhatIf : 0);
 
     /// <summary>Makes the present result the reference.</summary>
     /// <exception cref="InputException">The result is not valid, or cannot be saved.</exception>
@@ -95,7 +100,7 @@ internal sealed class LivePipeline : IDisposable
         Array.ForEach([_tracker, _surveyor, _ranker, _sandbox], worker => worker.Dispose());
     }
 
-    private bool IsOld(long timestamp) => _clock.GetElapsedTime(timestamp).TotalSeconds > _calculator.Site.Options.Trigger.StaleSeconds;
+    private bool IsTooLong(TimeSpan time) => time.TotalSeconds > _calculator.Site.Options.Trigger.StaleSeconds;
 
     private void LoadReference()
     {
@@ -126,10 +131,9 @@ internal sealed class LivePipeline : IDisposable
             _board.Change(view =>
             {
                 var reference = view.Reference ?? (IsFitToCompareWith(result) ? new(result, IsMarked: false) : null);
-                return view with { Result = _alarms.Apply(result with { Sequence = view.Result.Sequence + 1 }, reference?.Result), Reference = reference, IsStale = false };
+                return view with { Result = _alarms.Apply(result with { Sequence = view.Result.Sequence + 1 }, reference?.Result), Reference = reference, Behind = view.Behind & ~Stages.First };
             });
             Latency = due.Overdue + _clock.GetElapsedTime(start);
-            Interlocked.CompareExchange(ref _trackingBehindSince, start, 0);
             Array.ForEach([_tracker, _ranker, _sandbox], worker => worker.Request());
         }
     }
@@ -140,11 +144,7 @@ internal sealed class LivePipeline : IDisposable
     {
         var result = _board.View.Result;
         var tracking = result.Analysis is null ? null : Analyzer.Confirm(result.Analysis, _tracking with { PoincareSections = true }, cancellation);
-        _board.Change(view =>
-        {
-            Volatile.Write(ref _trackingBehindSince, ReferenceEquals(view.Result, result) ? 0 : _clock.GetTimestamp());
-            return view with { Tracked = tracking is null ? null : new(result, tracking, result.IsValid ? _alarms.Disagreement(tracking) : null), IsTrackingStale = false };
-        });
+        _board.Change(view => view with { Tracked = tracking is null ? null : new(result, tracking, result.IsValid ? _alarms.Disagreement(tracking) : null) });
         _surveyor.Request();
     }
 

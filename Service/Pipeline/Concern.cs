@@ -13,6 +13,9 @@ internal enum Topic
     Loss,
     Resonance,
     Disagreement,
+
+    /// <summary>What comes from both invariants.</summary>
+    Transverse,
 }
 
 /// <summary>One reason why a result is not simply good.</summary>

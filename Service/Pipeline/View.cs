@@ -28,11 +28,8 @@ internal sealed record View(Site Site, Result Result)
 
     public Health Health { get; init; } = new();
 
-    /// <summary>The first stage has fallen behind its inputs.</summary>
-    public bool IsStale { get; init; }
-
-    /// <summary>Tracking has fallen behind the first stage.</summary>
-    public bool IsTrackingStale { get; init; }
+    /// <summary>The stages that have fallen too far behind their inputs.</summary>
+    public Stages Behind { get; init; }
 
     /// <summary>The result's own, and those of the other stages.</summary>
     public ImmutableArray<Concern> Concerns =>
@@ -40,8 +37,8 @@ internal sealed record View(Site Site, Result Result)
         .. Result.Concerns,
         .. new[]
         {
-            IsStale ? new(Status.Stale, Topic.Model, "the inputs have changed, and no new result has come in time") : null,
-            IsTrackingStale ? new(Status.Warning, Topic.Disagreement, "tracking has fallen behind: its numbers belong to an earlier state") : null,
+            Behind.HasFlag(Stages.First) ? new(Status.Stale, Topic.Model, "the inputs have changed, and no new result has come in time") : null,
+            Behind.HasFlag(Stages.Tracking) ? new(Status.Warning, Topic.Disagreement, "tracking has fallen behind: its numbers belong to an earlier state") : null,
             Result.IsValid ? Tracked?.Disagreement : null,
         }.OfType<Concern>(),
     ];
@@ -51,6 +48,17 @@ internal sealed record View(Site Site, Result Result)
     public string Message => Concerns.InWords();
 
     public static View Starting(Site site) => new(site, new(MachineState.Empty(site), null, null, [new(Status.Starting, Topic.Model, "waiting for the inputs")]));
+}
+
+[Flags]
+internal enum Stages
+{
+    None = 0,
+    First = 1,
+    Tracking = 2,
+    Survey = 4,
+    Ranking = 8,
+    WhatIf = 16,
 }
 
 /// <summary>A result's mid-plane tracking, with the alarm if the two disagree.</summary>

@@ -46,7 +46,7 @@ internal static class ConfirmationPvs
 
     public static IEnumerable<PvDefinition> Survey(Site site) =>
     [
-        .. Boundary("DA:XY", "estimated", view => view.Survey?.Transverse?.Aperture),
+        .. Boundary("DA:XY", "estimated", view => view.Survey?.Transverse?.Aperture).Select(pv => pv with { Topics = [Topic.Transverse] }),
         Text("DA:XY:RESONANCE", "Resonance that makes the estimate unsure", view => view.Survey?.Transverse?.Resonance?.ToString(), 64),
         Fluctuation("FLUCT:X", "Launch x of each fluctuation", "mm", 2, point => Mm * point.XM),
         Fluctuation("FLUCT:Y", "Launch y of each fluctuation", "mm", 2, point => Mm * point.YM),

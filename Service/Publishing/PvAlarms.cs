@@ -7,6 +7,7 @@ namespace Aia.Service.Publishing;
 internal static class PvAlarms
 {
     private static readonly Concern Behind = new(Status.Warning, Topic.Model, "");
+    private static readonly Concern[] Resonant = [new(Status.Warning, Topic.Transverse, "")];
 
     public static Alarm Of(PvDefinition pv, View view, bool hasValue)
     {
@@ -23,17 +24,20 @@ internal static class PvAlarms
     }
 
     /// <summary>What a group shows is as doubtful as the result that it belongs to, and no better than the present one.</summary>
-    private static IEnumerable<Concern> ConcernsOf(PvGroup group, View view) => group switch
+    private static ImmutableArray<Concern> ConcernsOf(PvGroup group, View view) => group switch
     {
         PvGroup.Result => view.Concerns,
-        PvGroup.Tracking => Later(view, view.Tracked?.Result),
-        PvGroup.Survey => Later(view, view.Survey?.Result),
-        PvGroup.WhatIf => [.. view.WhatIf?.After.Concerns ?? [], .. view.Concerns.Where(concern => concern.Status >= Status.BadInputs)],
-        PvGroup.Changes => view.Concerns.Where(concern => concern.Status >= Status.BadInputs),
+        PvGroup.Tracking => [.. view.Tracked?.Result.Concerns ?? [], .. view.Concerns, .. Lateness(view, Stages.Tracking)],
+        PvGroup.Survey => [.. view.Survey?.Result.Concerns ?? [], .. view.Concerns, .. Lateness(view, Stages.Survey), .. view.Survey?.Transverse?.Resonance is null ? [] : Resonant],
+        PvGroup.WhatIf => [.. view.WhatIf?.After.Concerns ?? [], .. OfInputs(view), .. Lateness(view, Stages.WhatIf)],
+        PvGroup.Changes => [.. OfInputs(view), .. Lateness(view, Stages.Ranking)],
         _ => [],
     };
 
-    private static IEnumerable<Concern> Later(View view, Result? own) => [.. own?.Concerns ?? [], .. view.Concerns, .. view.IsTrackingStale ? [Behind] : Array.Empty<Concern>()];
+    /// <summary>An unstable machine still has true causes, and what-ifs that mend it.</summary>
+    private static IEnumerable<Concern> OfInputs(View view) => view.Concerns.Where(concern => concern.Status >= Status.BadInputs);
+
+    private static Concern[] Lateness(View view, Stages stage) => view.Behind.HasFlag(stage) ? [Behind] : [];
 
     private static AlarmStatus Cause(PvDefinition pv, Concern concern) => concern.Status switch
     {
@@ -43,7 +47,7 @@ internal static class PvAlarms
         Status.Unstable or Status.NoOrbit or Status.Failed => AlarmStatus.Calc,
         _ when ReferenceEquals(concern, Behind) => AlarmStatus.Timeout,
         _ when concern.Topic == Topic.Model => AlarmStatus.Link,
-        _ when concern.Topic == Topic.Invariant => AlarmStatus.Calc,
+        _ when concern.Topic is Topic.Invariant or Topic.Transverse => AlarmStatus.Calc,
         Status.Alarm => pv.Limits.Low is null ? AlarmStatus.HiHi : AlarmStatus.LoLo,
         _ => pv.Limits.Low is null ? AlarmStatus.High : AlarmStatus.Low,
     };

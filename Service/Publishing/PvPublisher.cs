@@ -36,7 +36,7 @@ internal sealed class PvPublisher : IViewSink
         // Stamps keep rising even if the clock steps back, and a whole group shares one.
         var now = _clock.GetUtcNow();
         var (stamp, last) = (_lastStamp = now > _lastStamp + StampStep ? now : _lastStamp + StampStep, _last);
-        var concernsChanged = last is null || !last.Concerns.SequenceEqual(view.Concerns);
+        var concernsChanged = last is null || last.Behind != view.Behind || !last.Concerns.SequenceEqual(view.Concerns);
         foreach (var (definition, pv) in _pvs)
         {
             if (last is null || !ReferenceEquals(Source(definition.Group, view), Source(definition.Group, last)) || (concernsChanged && definition.Group == PvGroup.Status))

@@ -35,7 +35,7 @@ internal sealed class ReplayPlayer : IAsyncDisposable
         _board.Add(publisher);
         _server = new(publisher.Pvs, EpicsEnvironment.Server(site), logger);
         _heartbeat = new(_ => _board.Change(view => view with { Health = view.Health with { Heartbeat = view.Health.Heartbeat + 1 } }), null, Beat, Beat);
-        _ranker = new("ranking", Rank, logger);
+        _ranker = new("ranking", Rank, TimeProvider.System, logger);
 
         void Rank(CancellationToken cancellation)
         {

@@ -17,7 +17,7 @@ internal static class PageCharts
     public static JsonObject From(View view)
     {
         // Waiting a moment for a result's tracking keeps the tracked points from flickering.
-        var result = view is { Tracked.Result: { Tune: not null } tracked, Result.Tune: not null, IsTrackingStale: false } ? tracked : view.Result;
+        var result = view is { Tracked.Result: { Tune: not null } tracked, Result.Tune: not null } && !view.Behind.HasFlag(Stages.Tracking) ? tracked : view.Result;
         if (result.Tune is null || ViewJson.StudyOf(view, result) is not { } study)
         {
             (string Id, string Title)[] blanks = [("tori", "Tori"), ("detuning", "Detuning"), ("momentum", "Aperture against momentum"), ("xy", "x–y aperture"), ("footprint", "Tune footprint"), ("orbit", "Orbit")];

@@ -70,7 +70,7 @@ internal sealed class PageFeed(WebSources sources, ILogger logger, CancellationT
     }
 
     private static bool LooksAlike(View view, View? other) =>
-        ReferenceEquals(view.Result, other?.Result) && ReferenceEquals(view.Tracked, other.Tracked) && ReferenceEquals(view.Survey, other.Survey) && view.IsTrackingStale == other.IsTrackingStale;
+        ReferenceEquals(view.Result, other?.Result) && ReferenceEquals(view.Tracked, other.Tracked) && ReferenceEquals(view.Survey, other.Survey) && view.Behind == other.Behind;
 
     /// <summary>Drawn once for all pages.</summary>
     private byte[] Charts(View view)

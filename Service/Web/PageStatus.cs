@@ -46,7 +46,7 @@ internal static class PageStatus
             ["status"] = view.Status.Label(),
             ["severity"] = Json.Name(view.Status.Severity()),
             ["message"] = view.Message,
-            ["stale"] = view.IsStale,
+            ["stale"] = view.Behind.HasFlag(Stages.First),
             ["aperture"] = new JsonObject { ["plus"] = Side(view, aperture => aperture?.PlusM), ["minus"] = Side(view, aperture => aperture?.MinusM) },
             ["trackingIsCurrent"] = view.Tracked?.Result.Sequence == result.Sequence,
             ["tune"] = StudyJson.Pair(result.Tune),

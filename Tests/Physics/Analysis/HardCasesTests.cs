@@ -94,6 +94,28 @@ public class HardCasesTests
     }
 
     [Fact]
+    public void A_resonance_that_only_makes_islands_does_not_collapse_the_transverse_estimate()
+    {
+        var analysis = Analyzer.Analyze(ModelRings.Rotation(0.22, 0.2501, 0, ModelRings.Thin(2, 4)), new());
+
+        var (estimate, tracked) = (Analyzer.EstimateTransverse(analysis)!, Analyzer.Confirm(analysis, new() { FrequencyMap = true }, TestContext.Current.CancellationToken).FrequencyMap!);
+
+        Assert.Equal("4νy = 1", estimate.Resonance.ToString());
+        Assert.InRange(estimate.Aperture!.AreaM2 / tracked.Aperture.AreaM2, 0.5, 2);
+    }
+
+    [Fact]
+    public void A_vertical_orbit_lets_a_sum_resonance_end_the_mid_plane_aperture_of_SOLEIL()
+    {
+        var design = RealRings.Read("soleil/soleil.m");
+        var analysis = Analyzer.Analyze(design with { Elements = design.Elements.Insert(0, new("steer", ElementKind.Corrector) { VerticalKickRad = 1e-5 }) }, new());
+
+        // pyAT tracks the design ring to +24 mm.
+        Assert.InRange(Confirm(analysis).Aperture.PlusM, 0.01, 0.02);
+        Assert.InRange(Confirm(analysis).Disagreement!.Value, -0.15, 0.15);
+    }
+
+    [Fact]
     public void The_coefficients_describe_the_outermost_torus_in_physical_coordinates()
     {
         const double Alpha = 1.2;

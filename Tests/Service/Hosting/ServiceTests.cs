@@ -87,10 +87,11 @@ public class ServiceTests
     [InlineData("port", 1, "the port is in use")]
     [InlineData("file", 2, "no such file")]
     [InlineData("folder", 2, "cannot write in the folder")]
+    [InlineData("key", 2, "did you mean 'EPICS_CA_ADDR_LIST'")]
     [InlineData("variable", 2, "EPICS_CA_CONN_TMO: 'soon'")]
     public async Task A_failed_start_gives_one_clear_line(string fault, int exitCode, string expected)
     {
-        await using var machine = new SmallMachine();
+        await using var machine = new SmallMachine(fault == "key" ? "\"epics\": { \"EPICS_CA_ADR_LIST\": \"127.0.0.1\" }" : "");
         using var squatter = fault == "port" ? new UdpClient(new IPEndPoint(IPAddress.Loopback, machine.Port)) : null;
         if (fault == "file")
         {

@@ -140,6 +140,20 @@ public class DaemonTests
     }
 
     [Fact]
+    public async Task A_later_stage_that_falls_behind_does_not_look_healthy()
+    {
+        await using var machine = await SmallMachine.StartAsync();
+        await machine.Watch.UntilAsync("MA:PLUS", sample => sample.Alarm == default);
+
+        var publisher = new PvPublisher(machine.Daemon.Board.View.Site, "", null, TimeProvider.System);
+        publisher.Publish(machine.Daemon.Board.View);
+        publisher.Publish(machine.Daemon.Board.View with { Behind = Stages.Survey });
+
+        Assert.Equal(new(AlarmSeverity.Minor, AlarmStatus.Timeout), publisher.Pvs.Single(pv => pv.Name == "MA:PLUS").Sample.Alarm);
+        Assert.Equal(default, publisher.Pvs.Single(pv => pv.Name == "TUNE:X").Sample.Alarm);
+    }
+
+    [Fact]
     public async Task A_large_disagreement_with_tracking_is_an_alarm()
     {
         // One turn loses almost nothing, so the tracked aperture is far above the estimate.
