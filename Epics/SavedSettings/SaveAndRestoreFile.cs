@@ -31,16 +31,18 @@ internal static partial class SaveAndRestoreFile
                     throw new HistoryException(number, "this is a save-and-restore configuration, which holds no values; export a snapshot");
                 }
             }
-            else if (header is var (separator, names) && Cells(text, separator) is [{ Length: > 0 }, ..] cells)
+            else if (header is var (separator, names) && Cells(text, separator) is var cells && cells.Any(cell => cell.Length > 0))
             {
                 var row = names.Zip(cells).DistinctBy(pair => pair.First).ToDictionary();
-                values.Add(ToSample(row["PV"], row.GetValueOrDefault("VALUE") ?? throw new HistoryException(number, "this row has no VALUE")).WithSeverity(row.GetValueOrDefault("SEVERITY", "")));
+                values.Add(ToSample(Required("PV"), Required("VALUE")).WithSeverity(row.GetValueOrDefault("SEVERITY", "")));
                 if (row.GetValueOrDefault("READBACK") is { Length: > 0 } readback && row.GetValueOrDefault("READBACK_VALUE") is { Length: > 0 } value and not "---")
                 {
                     values.Add(ToSample(readback, value));
                 }
 
                 newest = new[] { newest, Stamp(row.GetValueOrDefault("TIMESTAMP", ""), number) }.Max();
+
+                string Required(string column) => row.GetValueOrDefault(column) ?? throw new HistoryException(number, $"this row has no {column}");
             }
         }
 
@@ -73,6 +75,7 @@ internal static partial class SaveAndRestoreFile
         return cells;
     }
 
-    [GeneratedRegex(@"^\s*""?PV""? *(?<separator>[,;\t|]).*\b(VALUE_TYPE|READ_ONLY|READBACK)\b", RegexOptions.IgnoreCase)]
+    /// <summary>The columns may be in any order.</summary>
+    [GeneratedRegex(@"^(?=.*\b(VALUE_TYPE|READ_ONLY)\b)(?=(.*[,;\t|])? *""?PV""? *([,;\t|]|$))[^,;\t|]*(?<separator>[,;\t|])", RegexOptions.IgnoreCase)]
     private static partial Regex Header();
 }

@@ -34,7 +34,7 @@ internal static class PageCharts
             ("tori", Dated(TorusCharts.Tori("Tori and tracking", tori, particles), result)),
             ("detuning", Dated(TorusCharts.Detuning("Detuning", study.Analysis.OnMomentum, particles, withSpread: true), result)),
             ("momentum", Dated(ApertureCharts.AgainstMomentum(study), result)),
-            ("xy", Dated(ApertureCharts.FrequencyMap(study) with { Note = view.Survey is null ? "Not tracked yet" : null }, view.Survey?.Result)),
+            ("xy", Dated(ApertureCharts.FrequencyMap(study) with { Note = view.Survey is null ? "Not computed" : null }, view.Survey?.Result)),
             ("footprint", Dated(ApertureCharts.Footprint(study), view.Survey?.Result)),
             ("orbit", Orbit(view.Result)),
         ]);

@@ -61,9 +61,9 @@ internal static class PageStatus
         };
     }
 
-    /// <summary>A doubt about the whole model is told in the banner. A tile takes only its own limits, or the invalidity of all.</summary>
+    /// <summary>As with the PVs, a tile takes its own concerns and those about the whole model.</summary>
     private static Severity SeverityOf(View view, params Topic[] topics) =>
-        view.Concerns.Where(concern => topics.Contains(concern.Topic) || concern.Status.Severity() == Severity.Invalid).Worst().Severity();
+        view.Concerns.Where(concern => concern.Topic == Topic.Model || topics.Contains(concern.Topic)).Worst().Severity();
 
     private static JsonObject Side(View view, Func<MidPlaneAperture?, double?> side)
     {

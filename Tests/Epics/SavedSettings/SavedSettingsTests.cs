@@ -71,6 +71,16 @@ public class SavedSettingsTests
     }
 
     [Fact]
+    public void Save_and_restore_columns_go_by_name()
+    {
+        const string Header = "READ_ONLY;VALUE;VALUE_TYPE;PV";
+
+        Assert.Equal(new("A", default, 1.5), SaveAndRestoreFile.Read(new StringReader($"{Header}\n;1,5;double;A\n"), _times).Values.Single());
+        Assert.True(SaveAndRestoreFile.Recognises(Header));
+        Assert.False(SaveAndRestoreFile.Recognises("pv,time,value,readback"));
+    }
+
+    [Fact]
     public void A_save_and_restore_configuration_is_refused() =>
         Assert.Contains("no values", Assert.Throws<HistoryException>(() => SaveAndRestoreFile.Read(new StringReader("PV,READBACK,READ_ONLY\nA,,0\n"), _times)).Message);
 
