@@ -11,8 +11,11 @@ internal abstract class Circuit(int maxMessageBytes)
     /// <summary>Buffers that grew beyond this for one large message are given back afterwards.</summary>
     private const int KeptBufferBytes = 1 << 20, FirstBufferBytes = 1 << 14;
 
+    /// <summary>An output buffer that a backlog made large is given back after this many batches that did not need it.</summary>
+    private const int LightBatchesBeforeShrinking = 64;
+
     private byte[] _input = new byte[FirstBufferBytes];
-    private int _start, _end;
+    private int _start, _end, _lightBatches;
     private long _discard;
     private ArrayBufferWriter<byte> _taken = new();
 
@@ -123,8 +126,10 @@ internal abstract class Circuit(int maxMessageBytes)
     /// <summary>Under <see cref="Gate"/>: takes the buffer that has been filled, and starts another.</summary>
     protected ArrayBufferWriter<byte> SwapOutput()
     {
+        _lightBatches = Output.WrittenCount > FirstBufferBytes ? 0 : Math.Min(_lightBatches + 1, LightBatchesBeforeShrinking);
+        var kept = _lightBatches == LightBatchesBeforeShrinking ? FirstBufferBytes : KeptBufferBytes;
         _taken.ResetWrittenCount();
-        (_taken, Output) = (Output, _taken.Capacity > KeptBufferBytes ? new() : _taken);
+        (_taken, Output) = (Output, _taken.Capacity > kept ? new() : _taken);
         return _taken;
     }
 }

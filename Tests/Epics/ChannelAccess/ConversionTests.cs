@@ -106,6 +106,16 @@ public sealed class ConversionTests
         Assert.Equal("00110003" + "6E00000000000000" + "1170FFFB" + "0000000000000000" + "1170FFFB" + "0000" + "0000", Convert.ToHexString(server.Read("A", 29).Payload));
     }
 
+    /// <summary>An IOC raises UDF for NaN, and drops the precision of a record that holds no floating-point numbers.</summary>
+    [Fact]
+    public void The_server_adds_no_alarm_and_withholds_no_property()
+    {
+        var pv = Writable("A", PvType.Real64, properties: new() { MajorLimits = (-1, 1) });
+        var server = new ServerConversation(pv, Writable("B", PvType.Integer32, properties: new() { Precision = 2 }));
+        Assert.All([double.NaN, 5], number => Assert.Equal((CaStatus.Normal, default(Alarm)), (server.Write("A", number), pv.Sample.Alarm)));
+        Assert.Equal(2, server.Read("B", Message.ControlReal64).Payload[5]);
+    }
+
     /// <summary>An IOC's default is that transient alarms need acknowledging, but no alarm latches here.</summary>
     [Fact]
     public void An_alarm_handler_finds_nothing_to_acknowledge()

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Aia.Epics.ChannelAccess;
 using Aia.Epics.ChannelAccess.Protocol;
 
@@ -99,6 +100,29 @@ public sealed class SubscriptionTests
         var updates = server.Circuit.Drain();
         Assert.InRange(updates.Sum(update => update.Payload.Length), 1, Limit + 8100);
         Assert.Equal(7, updates[^1].Number);
+    }
+
+    [Fact]
+    public void The_memory_of_a_backlog_is_given_back()
+    {
+        var pv = new ServedPv("A", PvType.Real64);
+        var server = new ServerConversation(pv);
+        server.Say(Message.Subscribe(server.Open("A"), 1));
+        int[] capacities = [.. Enumerable.Range(0, 100).Select(batch => CapacityAfter(posts: batch < 2 ? 5000 : 1))];
+
+        Assert.All(capacities[..4], capacity => Assert.InRange(capacity, 200_000, 1 << 20));
+        Assert.All(capacities[^2..], capacity => Assert.InRange(capacity, 1, 16384));
+
+        int CapacityAfter(int posts)
+        {
+            for (var post = 0; post < posts; post++)
+            {
+                pv.Post(new(pv.Sample.Value.Number + 1));
+            }
+
+            Assert.True(MemoryMarshal.TryGetArray(server.Circuit.TakeOutput(), out var bytes));
+            return bytes.Array!.Length;
+        }
     }
 
     [Fact]
