@@ -13,14 +13,15 @@ internal static class SpeedBenchmark
         var machines = new Argument<string>("machines") { Description = "The folder of the reference rings: nsls2, diamond, soleil, sls2 and esrf-ebs." };
         var pyAt = new Option<string?>("--pyat") { Description = "The folder that holds a built pyAT package, `at`." };
         var python = new Option<string>("--python") { Description = "The Python that pyAT was built for.", DefaultValueFactory = _ => "python3" };
+        var madNg = new Option<string?>("--madng") { Description = "The MAD-NG program." };
         var program = new Option<string>("--aia")
         {
             Description = "The installed program, for the rows that time a whole process.",
             DefaultValueFactory = _ => Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "aia.exe" : "aia"),
         };
-        var parts = new Option<string[]>("--only") { Description = "The parts to run.", AllowMultipleArgumentsPerToken = true, DefaultValueFactory = _ => ["tracking", "stages", "process", "growth"] };
-        parts.AcceptOnlyFromAmong("tracking", "stages", "process", "growth");
-        var command = new Command("speed", "Every speed target, beside pyAT on the same lattices.") { machines, pyAt, python, program, parts };
+        var parts = new Option<string[]>("--only") { Description = "The parts to run.", AllowMultipleArgumentsPerToken = true, DefaultValueFactory = _ => ["tracking", "stages", "map", "process", "growth"] };
+        parts.AcceptOnlyFromAmong("tracking", "stages", "map", "process", "growth");
+        var command = new Command("speed", "Every speed target, beside pyAT on the same lattices.") { machines, pyAt, python, madNg, program, parts };
         command.SetAction(async parsed =>
         {
             var (folder, wanted) = (parsed.GetRequiredValue(machines), parsed.GetRequiredValue(parts));
@@ -38,6 +39,11 @@ internal static class SpeedBenchmark
             if (wanted.Contains("stages"))
             {
                 PhysicsSpeed.Stages(site, peer);
+            }
+
+            if (wanted.Contains("map") && parsed.GetValue(madNg) is { } mad)
+            {
+                MadNg.Compare(mad, site.Lattice);
             }
 
             if (wanted.Contains("process"))

@@ -26,15 +26,17 @@ internal static class MomentumAnalyzer
         var scan = new TorusScan(ring, ring.Tori(invariant));
         var outermost = scan.Family.Bounded ? scan.Family.At(scan.Family.OutermostLevel) : null;
         var resonance = outermost is null ? null : ResonanceCheck.Find(invariant, result.Optics!.Tune, Math.Sqrt(scan.Family.OutermostLevel), midPlaneOnly: true);
+        MidPlaneAperture? aperture = outermost is null ? null : ApertureEstimator.Estimate(ring, map, scan.Tori);
+        var detuning = options.AmplitudesM.IsEmpty ? scan.Detuning(options.KeepContours) : options.AmplitudesM.Select(amplitude => scan.Through(amplitude, options.KeepContours));
         return result with
         {
             Message = resonance is not null ? $"near the resonance {resonance}, where the invariant is doubtful"
                 : outermost is null ? "the invariant has no boundary: the motion is linear to its order" : null,
             Resonance = resonance,
-            Aperture = outermost is null ? null : ApertureEstimator.Estimate(ring, map, scan.Tori),
+            Aperture = aperture,
             OutermostTorusAperture = outermost is null ? null : scan.ApertureOf(outermost),
             OutermostTorus = outermost is null ? [] : [.. outermost.Points.Select(ring.ToPhysical)],
-            Detuning = options.AmplitudesM.IsEmpty ? scan.Detuning(options.KeepContours) : [.. options.AmplitudesM.Select(amplitude => scan.Through(amplitude, options.KeepContours))],
+            Detuning = [.. detuning.Select(point => point.AmplitudeM >= aperture?.PlusM || -point.AmplitudeM >= aperture?.MinusM ? point with { Valid = false } : point)],
             Order = order,
             Coefficients = PhysicalCoefficients(invariant.Polynomial, modes),
         };

@@ -113,6 +113,7 @@ public class HardCasesTests
         // pyAT tracks the design ring to +24 mm.
         Assert.InRange(Confirm(analysis).Aperture.PlusM, 0.01, 0.02);
         Assert.InRange(Confirm(analysis).Disagreement!.Value, -0.15, 0.15);
+        Assert.DoesNotContain(analysis.OnMomentum.Detuning.Zip(Confirm(analysis).Tunes), pair => pair is { First.Valid: true, Second: null });
     }
 
     [Fact]
