@@ -48,7 +48,7 @@ internal static class MadNg
             local best, flow = math.huge
             for _ = 1, {{(monomials.Length == 0 ? 3 : 1)}} do
               local start, _ = os.clock()
-              _, flow = track { sequence = ring, beam = beam { particle = "electron", energy = 3 }, save = false, model = "TKT", method = 4, nslice = {{slices}},
+              _, flow = track { sequence = ring, beam = beam { particle = "positron", energy = 3 }, save = false, model = "TKT", method = 4, nslice = {{slices}},
                 X0 = damap { nv = 6, mo = {{Order}}, no = { {{Order}}, {{Order}}, {{Order}}, {{Order}}, 1, 1 } } }
               best = math.min(best, os.clock() - start)
             end
