@@ -8,7 +8,7 @@ namespace Aia.Physics.Analysis;
 /// <summary>From the optics at one momentum to its tori, detuning and aperture.</summary>
 internal static class MomentumAnalyzer
 {
-    /// <summary>It measured best for the aperture, and a higher one gains almost no valid tunes.</summary>
+    /// <summary>It matches the best aperture estimate, and a higher one gains few valid tunes.</summary>
     public const int DefaultOrder = 6;
 
     public static MomentumAnalysis Analyze(RingOptics optics, AnalysisOptions options)

@@ -11,7 +11,7 @@ internal sealed class RayFan
 {
     private readonly Rows _cosines, _sines;
 
-    private RayFan(int count)
+    public RayFan(int count)
     {
         Directions = [.. Enumerable.Range(0, count).Select(ray => Vector256.Create(double.CosPi(2.0 * ray / count), double.SinPi(2.0 * ray / count), 0, 0))];
         (_cosines, _sines) = (new(count / 2, count), new(count / 2, count));
@@ -22,7 +22,8 @@ internal sealed class RayFan
         }
     }
 
-    public static RayFan Standard { get; } = new(128);
+    /// <summary>Twice as many measured no more accurate against tracking.</summary>
+    public static RayFan Standard { get; } = new(64);
 
     public Vector256<double>[] Directions { get; }
 

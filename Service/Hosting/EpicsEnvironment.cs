@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using Aia.Epics.ChannelAccess;
 using Aia.Physics.Files;
 using Aia.Service.Sites;
@@ -50,7 +51,8 @@ internal static class EpicsEnvironment
         }
         catch (FormatException fault)
         {
-            throw new InputException(fault.Message);
+            // A name server may be down only for now, and systemd does not retry bad input.
+            throw fault.InnerException is SocketException ? new IOException(fault.Message) : new InputException(fault.Message);
         }
     }
 }

@@ -11,7 +11,7 @@ namespace Aia.Service.Publishing;
 /// <summary>The PVs of the stages that follow the first.</summary>
 internal static class ConfirmationPvs
 {
-    private const int Rays = 25, TorusPoints = 128, FluctuationPoints = 520;
+    private const int Rays = 25, FluctuationPoints = 520;
 
     /// <summary>As doubles, just within the 16 kB that some clients take by default.</summary>
     private const int MapPoints = 2000;

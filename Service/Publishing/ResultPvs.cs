@@ -15,7 +15,9 @@ internal static class ResultPvs
     /// <summary>Each of the 32 tori crosses the axis on both sides.</summary>
     public const int DetuningPoints = 64;
 
-    private const int TorusPoints = 128, MostCoefficients = (AnalysisOptions.MaxOrder + 1) * (AnalysisOptions.MaxOrder + 2) / 2;
+    public const int TorusPoints = 64;
+
+    private const int MostCoefficients = (AnalysisOptions.MaxOrder + 1) * (AnalysisOptions.MaxOrder + 2) / 2;
 
     public static ImmutableArray<string> StatusLabels { get; } = [.. Enum.GetValues<Status>().Select(status => status.Label())];
 

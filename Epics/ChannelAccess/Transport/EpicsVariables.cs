@@ -42,7 +42,7 @@ internal sealed class EpicsVariables(Func<string, string?> lookUp, Func<IEnumera
         }
         catch (Exception failure) when (failure is SocketException or FormatException or OverflowException or ArgumentException or IndexOutOfRangeException)
         {
-            throw new FormatException($"{name}: '{entry}' is not an IPv4 host or host:port");
+            throw new FormatException($"{name}: '{entry}' is not an IPv4 host or host:port", failure);
         }
     }
 

@@ -41,11 +41,16 @@ public class RotationNumberTests
         // Scaled to the size of a beam.
         const double Unit = 0.01;
         var scaled = monomials.All.Zip(k, (power, value) => value / Math.Pow(Unit, power.Degree - 2)).ToArray();
-        var motion = new TorusFamily(new(monomials, scaled), Turn, RayFan.Standard).At(level * Unit * Unit).Motion!;
+        var motion = MotionOn(new RayFan(128));
 
         Assert.Equal(ClosedForm(a, level), motion.Tune, 1e-9);
         Assert.Equal(0, motion.Spread, 1e-8);
         Assert.Equal(0, motion.Residual, 1e-11);
+
+        // The daemon's coarser fan cuts the Fourier series sooner, which shows on the least circular contour.
+        Assert.Equal(ClosedForm(a, level), MotionOn(RayFan.Standard).Tune, 1e-7);
+
+        TorusMotion MotionOn(RayFan fan) => new TorusFamily(new(monomials, scaled), Turn, fan).At(level * Unit * Unit).Motion!;
 
         bool[] Turn(Vector256<double>[] points) => [.. points.Select((point, i) =>
         {
