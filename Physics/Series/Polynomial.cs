@@ -12,8 +12,6 @@ internal sealed record Polynomial(Monomials Monomials, double[] Coefficients)
 
     public double this[Exponents monomial] => Coefficients[Monomials.IndexOf(monomial)];
 
-    public ReadOnlySpan<double> OfDegree(int degree) => Coefficients.AsSpan(Monomials.First(degree), Monomials.Count(degree));
-
     public double[] At(ReadOnlySpan<Vector256<double>> points)
     {
         var values = new double[Rows.Padded(points.Length)];

@@ -45,8 +45,9 @@ public class InvariantTests
         Assert.Equal(2, two.Monomials.Variables);
         Assert.All(Enumerable.Range(2, 10), degree =>
         {
-            var largest = two.OfDegree(degree).ToArray().Max(Math.Abs);
-            Assert.All(Enumerable.Range(0, degree + 1), i => Assert.Equal(two.OfDegree(degree)[i], four.OfDegree(degree)[i], 1e-7 * largest));
+            var terms = Array.FindAll(two.Monomials.All, term => term.Degree == degree);
+            var largest = terms.Max(term => Math.Abs(two[term]));
+            Assert.All(terms, term => Assert.Equal(two[term], four[term], 1e-7 * largest));
         });
     }
 
