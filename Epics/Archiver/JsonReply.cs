@@ -76,7 +76,7 @@ internal static class JsonReply
             string text and not "null" => Sample.Of(pv, time, text),
             _ => new(pv, time, double.NaN),
         };
-        return sample.WithSeverity(Text(entry, "severity") ?? "");
+        return sample.WithAlarm(Text(entry, "severity") ?? "", Text(entry, "status") ?? "");
     }
 
     private static object? Member(object? parent, string key) => (parent as Dictionary<string, object>)?.GetValueOrDefault(key);

@@ -1,6 +1,7 @@
 using Aia.Epics.History;
 using Google.Protobuf;
 using static Google.Protobuf.WireFormat;
+using AlarmStatus = Aia.Epics.ChannelAccess.AlarmStatus;
 
 namespace Aia.Epics.Archiver;
 
@@ -117,7 +118,7 @@ internal static class RawReply
 
     private static (Sample Sample, Dictionary<string, string>? Fields) ReadEvent(CodedInputStream input, Header header, int line)
     {
-        var (seconds, nanoseconds, severity, values) = (-1L, 0L, 0, new List<double>(1));
+        var (seconds, nanoseconds, severity, status, values) = (-1L, 0L, 0, 0, new List<double>(1));
         string? text = null;
         Dictionary<string, string>? fields = null;
         for (uint tag; (tag = input.ReadTag()) != 0;)
@@ -129,6 +130,7 @@ internal static class RawReply
                 case (3, WireType.LengthDelimited): text = ReadPacked(input.ReadBytes(), header, values); break;
                 case (3, var wire): values.Add(ReadNumber(input, wire, header.Element)); break;
                 case (4, WireType.Varint): severity = input.ReadInt32(); break;
+                case (5, WireType.Varint): status = input.ReadInt32(); break;
                 case (7, WireType.LengthDelimited): ReadField(input, fields ??= []); break;
                 default: input.SkipLastField(); break;
             }
@@ -136,7 +138,7 @@ internal static class RawReply
 
         var time = seconds < 0 ? throw new HistoryException(line, "a sample has no time") : TimeReader.FromUnix(header.YearStart + seconds, nanoseconds, line);
         var sample = text is null ? Sample.Of(header.Pv, time, values) : Sample.Of(header.Pv, time, text);
-        return (severity >= 3 ? sample with { State = SampleState.Invalid } : sample, fields);
+        return (sample with { State = severity >= 3 ? SampleState.Invalid : SampleState.Good, Status = (AlarmStatus)status }, fields);
     }
 
     /// <summary>A header can name the wrong type, so the wire type decides. It cannot tell a float from an integer, though.</summary>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Aia.Epics.ChannelAccess;
 
 namespace Aia.Epics.History;
 
@@ -26,6 +27,9 @@ internal readonly record struct Sample(string Pv, DateTimeOffset Time, double Va
     /// <summary>The value, where it is an array of other than one element.</summary>
     public IReadOnlyList<double>? Elements { get; init; }
 
+    /// <summary>The cause of its alarm, where the record keeps that.</summary>
+    public AlarmStatus Status { get; init; }
+
     public static Sample Lost(string pv, DateTimeOffset time) => new(pv, time, double.NaN, SampleState.Disconnected);
 
     public static Sample Of(string pv, DateTimeOffset time, string text) =>
@@ -43,9 +47,19 @@ internal readonly record struct Sample(string Pv, DateTimeOffset Time, double Va
         : text.Trim().TrimStart('-', '+').ToLowerInvariant() is "inf" or "nan" or "#n/a" ? double.NaN
         : null;
 
-    /// <summary>By the severity's name or number. Old archives mark their gaps with numbers above INVALID's 3.</summary>
-    public Sample WithSeverity(string severity) =>
-        severity.StartsWith("INVALID", StringComparison.OrdinalIgnoreCase) || severity.Equals("UNDEFINED", StringComparison.OrdinalIgnoreCase) || ParseNumber(severity) >= 3
-            ? this with { State = SampleState.Invalid }
-            : this;
+    /// <summary>By their names or numbers; empty where the record has none.</summary>
+    public Sample WithAlarm(string severity, string status)
+    {
+        if (status.ToUpperInvariant() is "DISCONNECTED" or "ARCHIVE_OFF" or "ARCHIVE_DISABLED"
+            || severity.StartsWith("DISCONNECT", StringComparison.OrdinalIgnoreCase))
+        {
+            return Lost(Pv, Time);
+        }
+
+        // Old archives mark their gaps with numbers above INVALID's 3.
+        var isInvalid = severity.StartsWith("INVALID", StringComparison.OrdinalIgnoreCase)
+            || severity.StartsWith("UNDEFINED", StringComparison.OrdinalIgnoreCase)
+            || (severity.Length > 0 && ParseNumber(severity) >= 3);
+        return this with { State = isInvalid ? SampleState.Invalid : State, Status = AlarmNames.ParseStatus(status) };
+    }
 }

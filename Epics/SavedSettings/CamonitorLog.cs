@@ -48,12 +48,14 @@ internal static partial class CamonitorLog
 
     private static Sample ToSample(string pv, DateTimeOffset time, string[] words)
     {
-        var (value, severity) = words is [.. var rest, _, "NO_ALARM" or "MINOR" or "MAJOR" or "INVALID"] ? (rest, words[^1]) : (words, "");
+        var hasAlarm = words is [.., _, "NO_ALARM" or "MINOR" or "MAJOR" or "INVALID"];
+        var (value, status, severity) = hasAlarm ? (words[..^2], words[^2], words[^1]) : (words, "", "");
         return value switch
         {
             ["***", ..] => Sample.Lost(pv, time),
-            [var count, .. var elements] when elements.Length > 1 && count == $"{elements.Length}" => Sample.Of(pv, time, elements).WithSeverity(severity),
-            _ => Sample.Of(pv, time, string.Join(' ', value)).WithSeverity(severity),
+            [var count, .. var elements] when elements.Length > 1 && count == $"{elements.Length}" =>
+                Sample.Of(pv, time, elements).WithAlarm(severity, status),
+            _ => Sample.Of(pv, time, string.Join(' ', value)).WithAlarm(severity, status),
         };
     }
 

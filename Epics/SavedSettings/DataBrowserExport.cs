@@ -35,9 +35,8 @@ internal static partial class DataBrowserExport
                 var time = times.Read(cells[0], number);
                 foreach (var column in columns.Where(column => column.Value < cells.Length && cells[column.Value].Length > 0))
                 {
-                    yield return cells.ElementAtOrDefault(column.Status) is "Disconnected" or "Archive_Off" or "Archive_Disabled"
-                        ? Sample.Lost(column.Pv, time)
-                        : Sample.Of(column.Pv, time, cells[column.Value]).WithSeverity(cells.ElementAtOrDefault(column.Severity) ?? "");
+                    var (severity, status) = (cells.ElementAtOrDefault(column.Severity), cells.ElementAtOrDefault(column.Status));
+                    yield return Sample.Of(column.Pv, time, cells[column.Value]).WithAlarm(severity ?? "", status ?? "");
                 }
             }
         }

@@ -34,7 +34,8 @@ internal static partial class SaveAndRestoreFile
             else if (header is var (separator, names) && Cells(text, separator) is var cells && cells.Any(cell => cell.Length > 0))
             {
                 var row = names.Zip(cells).DistinctBy(pair => pair.First).ToDictionary();
-                values.Add(ToSample(Required("PV"), Required("VALUE")).WithSeverity(row.GetValueOrDefault("SEVERITY", "")));
+                var (severity, status) = (row.GetValueOrDefault("SEVERITY", ""), row.GetValueOrDefault("STATUS", ""));
+                values.Add(ToSample(Required("PV"), Required("VALUE")).WithAlarm(severity, status));
                 if (row.GetValueOrDefault("READBACK") is { Length: > 0 } readback && row.GetValueOrDefault("READBACK_VALUE") is { Length: > 0 } value and not "---")
                 {
                     values.Add(ToSample(readback, value));

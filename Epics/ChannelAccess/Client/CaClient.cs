@@ -35,4 +35,36 @@ public sealed class CaClient(CaClientOptions options, ILogger? logger = null) : 
 
     /// <summary>Closes every circuit.</summary>
     public ValueTask DisposeAsync() => _driver.DisposeAsync();
+
+    /// <summary>Follows single numbers until the client is disposed. The elements of one array, <c>NAME.[i]</c>, share a subscription.</summary>
+    internal void SubscribeNumbers(IEnumerable<(string Name, Action<Sample?> OnUpdate)> listeners)
+    {
+        foreach (var pv in listeners.GroupBy(listener => PvName.Split(listener.Name).Whole))
+        {
+            Subscribe(pv.Key, new NumberChannel([.. pv], logger ?? NullLogger.Instance).Tell, PvType.Real64);
+        }
+    }
+
+    /// <summary>Reads single numbers once, each array once for all its elements. What has not come by the deadline has its reason.</summary>
+    internal async Task<Dictionary<string, NumberProbe>> ProbeNumbersAsync(IEnumerable<string> names, CancellationToken deadline)
+    {
+        var pvs = names.Distinct().GroupBy(name => PvName.Split(name).Whole);
+        var probes = await Task.WhenAll(pvs.Select(pv => ProbeAsync(pv, deadline))).ConfigureAwait(false);
+        return probes.SelectMany(ofOnePv => ofOnePv).ToDictionary();
+    }
+
+    private async Task<IEnumerable<(string Name, NumberProbe Probe)>> ProbeAsync(IGrouping<string, string> pv, CancellationToken deadline)
+    {
+        var read = new ReadChannel(pv.Key, PvType.Real64);
+        try
+        {
+            var (sample, properties) = await _driver.RequestAsync(read, read.Answer.Task, deadline).ConfigureAwait(false);
+            return pv.Select(name => (name, NumberProbe.Of(sample, properties, PvName.Split(name).Index, read.Capacity)));
+        }
+        catch (Exception failure) when (failure is OperationCanceledException or IOException)
+        {
+            var cause = read.Failure();
+            return pv.Select(name => (name, cause));
+        }
+    }
 }

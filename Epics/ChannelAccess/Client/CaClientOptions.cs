@@ -6,6 +6,8 @@ namespace Aia.Epics.ChannelAccess;
 /// <summary>Where a client looks for PVs. The defaults look nowhere.</summary>
 public sealed record CaClientOptions
 {
+    internal static readonly TimeSpan SearchPeriodWithoutBeacons = TimeSpan.FromSeconds(5);
+
     /// <summary>Where searches go by UDP.</summary>
     public ImmutableArray<IPEndPoint> SearchAddresses { get; init; } = [];
 
@@ -16,7 +18,7 @@ public sealed record CaClientOptions
     public TimeSpan ConnectionTimeout { get; init; } = TimeSpan.FromSeconds(30);
 
     /// <summary>The longest gap between searches for a PV. It is shorter than libca's, so that reconnecting needs no beacons.</summary>
-    public TimeSpan MaxSearchPeriod { get; init; } = TimeSpan.FromSeconds(5);
+    public TimeSpan MaxSearchPeriod { get; init; } = SearchPeriodWithoutBeacons;
 
     /// <summary>The largest payload that is accepted.</summary>
     public int MaxMessageBytes { get; init; } = EpicsVariables.DefaultMessageBytes;

@@ -19,16 +19,28 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
 {
     private const int MaxNameBytes = 900, MaxServersRemembered = 10_000;
 
+    /// <summary>So many beacons in a row are not lost by chance: the server was cut off.</summary>
+    private const int BeaconsMissedInAnOutage = 3;
+
+    /// <summary>The driver registers about twice in this time.</summary>
+    private static readonly TimeSpan RepeaterLease = TimeSpan.FromSeconds(70);
+
     private readonly Lock _gate = new();
     private readonly long _epoch = clock.GetTimestamp();
     private readonly Dictionary<uint, ClientChannel> _channels = [];
     private readonly Dictionary<IPEndPoint, ClientCircuit> _circuits = [];
     private readonly Dictionary<(uint Address, uint Port), uint> _beacons = [];
     private readonly HashSet<(IPEndPoint, IPEndPoint)> _rivals = [];
-    private readonly SearchSchedule _searches = new(options.MaxSearchPeriod);
+    private readonly SearchSchedule _searches = new();
+    private TimeSpan? _repeaterHeard;
     private uint _nextId;
 
     private TimeSpan Now => clock.GetElapsedTime(_epoch);
+
+    /// <summary>A long period relies on beacons. libca starts a repeater to get them; where none runs, we search sooner instead.</summary>
+    private TimeSpan LongestSearchPeriod => options.RepeaterPort is null || Now - _repeaterHeard < RepeaterLease
+        ? options.MaxSearchPeriod
+        : TimeSpan.FromTicks(Math.Min(options.MaxSearchPeriod.Ticks, CaClientOptions.SearchPeriodWithoutBeacons.Ticks));
 
     public void Add(ClientChannel channel)
     {
@@ -39,7 +51,9 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
 
         lock (_gate)
         {
-            _channels[channel.Id = ++_nextId] = channel;
+            _nextId++;
+            channel.Id = _nextId;
+            _channels[channel.Id] = channel;
             _searches.Add(channel, Now);
         }
     }
@@ -61,6 +75,7 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
     {
         lock (_gate)
         {
+            _searches.SetLongestPeriod(LongestSearchPeriod, Now);
             var datagrams = _searches.Take(Now);
             return (datagrams, datagrams.Count == 0 ? [] : [.. options.NameServers.Select(CircuitTo)]);
         }
@@ -78,6 +93,13 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
             else if (header.Command == Command.Beacon)
             {
                 NoteBeacon(header);
+            }
+            else if (header.Command == Command.RepeaterConfirm)
+            {
+                lock (_gate)
+                {
+                    _repeaterHeard = Now;
+                }
             }
         }
     }
@@ -97,7 +119,9 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
             if (channel.Circuit is null)
             {
                 _searches.Remove(channel);
-                (channel.Circuit = CircuitTo(server)).Send(new(Command.CreateChannel, First: channel.Id, Second: Header.MinorVersion), channel.Name);
+                channel.LastServer = server;
+                channel.Circuit = CircuitTo(server);
+                channel.Circuit.Send(new(Command.CreateChannel, First: channel.Id, Second: Header.MinorVersion), channel.Name);
             }
             else if (!channel.Circuit.Server.Equals(server) && _rivals.Count < MaxServersRemembered && _rivals.Add((channel.Circuit.Server, server)))
             {
@@ -175,19 +199,23 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
     {
         if (!_circuits.TryGetValue(server, out var circuit))
         {
-            connect(circuit = _circuits[server] = new(server, this, options.MaxMessageBytes));
+            circuit = new(server, this, options.MaxMessageBytes);
+            _circuits[server] = circuit;
+            connect(circuit);
         }
 
         return circuit;
     }
 
-    /// <summary>A server that is new, or whose counter has started again, may have the missing PVs.</summary>
+    /// <summary>A server that is new, has restarted or was cut off may have the missing PVs.</summary>
     private void NoteBeacon(Header beacon)
     {
         lock (_gate)
         {
             var server = (beacon.Second, beacon.Count);
-            var isNew = _beacons.TryGetValue(server, out var last) ? beacon.First < last : beacon.First < 10;
+            var isNew = _beacons.TryGetValue(server, out var last)
+                ? beacon.First < last || beacon.First - last > BeaconsMissedInAnOutage
+                : beacon.First < 10;
             if (_beacons.Count < MaxServersRemembered || _beacons.ContainsKey(server))
             {
                 _beacons[server] = beacon.First;

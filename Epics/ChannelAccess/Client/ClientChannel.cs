@@ -1,3 +1,4 @@
+using System.Net;
 using Aia.Epics.ChannelAccess.Protocol;
 
 namespace Aia.Epics.ChannelAccess.Client;
@@ -18,6 +19,9 @@ internal abstract class ClientChannel(string name)
 
     /// <summary>The circuit that it is on, or being created on; null while it is searched for.</summary>
     public ClientCircuit? Circuit { get; set; }
+
+    /// <summary>The last server that answered its search.</summary>
+    public IPEndPoint? LastServer { get; set; }
 
     /// <summary>Null until the server has created it.</summary>
     public ChannelInfo? Info { get; set; }

@@ -6,11 +6,16 @@ namespace Aia.Epics.ChannelAccess.Client;
 internal sealed class ReadChannel(string name, PvType? type) : ClientChannel(name)
 {
     private PvProperties _properties = PvProperties.None;
+    private ChannelInfo? _created;
+    private CaStatus? _refusal;
+
+    public uint Capacity => _created?.Capacity ?? 0;
 
     public TaskCompletionSource<(Sample, PvProperties)> Answer { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public override void Start(ClientCircuit circuit, ChannelInfo info)
     {
+        _created = info;
         circuit.Send(new Header(Command.ReadNotify, new Dbr(DbrFamily.Control, type ?? info.NativeType).Code, 1, info.ServerId, Id));
         circuit.Send(new Header(Command.ReadNotify, new Dbr(DbrFamily.Time, type ?? info.NativeType).Code, info.CountForAll, info.ServerId, Id));
     }
@@ -31,7 +36,22 @@ internal sealed class ReadChannel(string name, PvType? type) : ClientChannel(nam
         }
     }
 
-    public override void OnError(CaStatus status) => Answer.TrySetException(new IOException($"{Name} cannot be read: {status}"));
+    public override void OnError(CaStatus status)
+    {
+        _refusal ??= status;
+        Answer.TrySetException(new IOException($"{Name} cannot be read: {status}"));
+    }
+
+    /// <summary>Why there is no answer, once the wait for it has ended.</summary>
+    public NumberProbe Failure() => _refusal switch
+    {
+        null when LastServer is null => NumberProbe.Failed(ReadFailure.NotFound, "is not found"),
+        null => NumberProbe.Failed(ReadFailure.NoAnswer, $"is found at {LastServer}, which does not answer; is its TCP port open?"),
+        CaStatus.NoReadAccess => NumberProbe.Failed(ReadFailure.NoReadAccess, "gives this user and host no read access"),
+        CaStatus.TooLarge => NumberProbe.Failed(ReadFailure.Refused, "is larger than EPICS_CA_MAX_ARRAY_BYTES"),
+        _ when _created?.NativeType == PvType.Text => NumberProbe.Failed(ReadFailure.NotNumeric, "holds text that is not a number"),
+        var status => NumberProbe.Failed(ReadFailure.Refused, $"is refused by its server: {status}"),
+    };
 
     public override void OnDisconnected()
     {

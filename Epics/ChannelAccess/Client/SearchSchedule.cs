@@ -5,27 +5,45 @@ using Aia.Epics.ChannelAccess.Protocol;
 namespace Aia.Epics.ChannelAccess.Client;
 
 /// <summary>When to search for which channel: soon at first, then ever more rarely, and for ever. Not thread-safe.</summary>
-internal sealed class SearchSchedule(TimeSpan maxPeriod)
+internal sealed class SearchSchedule
 {
     public const int MaxDatagramBytes = 1024, MaxDatagramsInRound = 32;
 
     public static readonly TimeSpan Round = TimeSpan.FromMilliseconds(32);
 
+    /// <summary>After a new server's beacon, the back-off starts again from half a second.</summary>
+    private const int SearchesAfterBeacon = 4;
+
     private readonly Dictionary<ClientChannel, TimeSpan> _due = [];
-    private TimeSpan _nextDue;
+    private TimeSpan _nextDue, _longestPeriod;
     private uint _sequence;
 
     /// <summary>A channel that keeps failing keeps its back-off.</summary>
-    public void Add(ClientChannel channel, TimeSpan now) => (_due[channel], _nextDue) = (channel.Searches == 0 ? now : now + Delay(channel, 1), TimeSpan.Zero);
+    public void Add(ClientChannel channel, TimeSpan now)
+    {
+        _due[channel] = channel.Searches == 0 ? now : now + Delay(channel, 1);
+        _nextDue = TimeSpan.Zero;
+    }
 
     public void Remove(ClientChannel channel) => _due.Remove(channel);
 
-    /// <summary>Searches for everything once more, because a server has appeared.</summary>
+    public void SetLongestPeriod(TimeSpan period, TimeSpan now)
+    {
+        if (period < _longestPeriod)
+        {
+            SearchNoLaterThan(now + period);
+        }
+
+        _longestPeriod = period;
+    }
+
+    /// <summary>A server has appeared. One search is not enough: an IOC sends beacons before it answers any.</summary>
     public void Hurry(TimeSpan now)
     {
-        foreach (var channel in _due.Keys.ToArray())
+        SearchNoLaterThan(now);
+        foreach (var channel in _due.Keys)
         {
-            (_due[channel], _nextDue) = (_due[channel] < now ? _due[channel] : now, TimeSpan.Zero);
+            channel.Searches = Math.Min(channel.Searches, SearchesAfterBeacon);
         }
     }
 
@@ -62,6 +80,19 @@ internal sealed class SearchSchedule(TimeSpan maxPeriod)
         return datagrams;
     }
 
-    private TimeSpan Delay(ClientChannel channel, double jitter) =>
-        jitter * TimeSpan.FromSeconds(Math.Min(Round.TotalSeconds * Math.Pow(2, Math.Min(channel.Searches, 30)), maxPeriod.TotalSeconds));
+    private void SearchNoLaterThan(TimeSpan time)
+    {
+        foreach (var (channel, _) in _due.Where(entry => entry.Value > time).ToArray())
+        {
+            _due[channel] = time;
+        }
+
+        _nextDue = TimeSpan.Zero;
+    }
+
+    private TimeSpan Delay(ClientChannel channel, double jitter)
+    {
+        var doubledSeconds = Round.TotalSeconds * Math.Pow(2, Math.Min(channel.Searches, 30));
+        return jitter * TimeSpan.FromSeconds(Math.Min(doubledSeconds, _longestPeriod.TotalSeconds));
+    }
 }

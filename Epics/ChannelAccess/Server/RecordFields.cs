@@ -8,12 +8,6 @@ internal static class RecordFields
 {
     private static readonly ImmutableArray<string> Severities = ["NO_ALARM", "MINOR", "MAJOR", "INVALID"];
 
-    private static readonly ImmutableArray<string> Statuses =
-    [
-        "NO_ALARM", "READ", "WRITE", "HIHI", "HIGH", "LOLO", "LOW", "STATE", "COS", "COMM", "TIMEOUT", "HWLIMIT", "CALC", "SCAN", "LINK", "SOFT",
-        "BAD_SUB", "UDF", "DISABLE", "SIMM", "READ_ACCESS", "WRITE_ACCESS",
-    ];
-
     private static readonly ImmutableArray<string> Scans =
         ["Passive", "Event", "I/O Intr", "10 second", "5 second", "2 second", "1 second", ".5 second", ".2 second", ".1 second"];
 
@@ -43,7 +37,7 @@ internal static class RecordFields
             "HIGH" => Number(properties => properties.MinorLimits.High),
             "HIHI" => Number(properties => properties.MajorLimits.High),
             "SCAN" => Menu(Scans, pv => Scans.IndexOf(pv.OnWrite is null ? "I/O Intr" : "Passive")),
-            "STAT" => Menu(Statuses, pv => (int)pv.Sample.Alarm.Status),
+            "STAT" => Menu(AlarmNames.Statuses, pv => (int)pv.Sample.Alarm.Status),
             "SEVR" => Menu(Severities, pv => (int)pv.Sample.Alarm.Severity),
 
             // Channel Access has no unsigned 32-bit type, so an IOC serves these two as doubles.

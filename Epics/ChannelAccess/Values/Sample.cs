@@ -31,6 +31,12 @@ public enum AlarmStatus
     /// <summary>NO_ALARM.</summary>
     None = 0,
 
+    /// <summary>The device could not be read.</summary>
+    Read = 1,
+
+    /// <summary>The device could not be written.</summary>
+    Write = 2,
+
     /// <summary>Above the major limit.</summary>
     HiHi = 3,
 
@@ -46,14 +52,23 @@ public enum AlarmStatus
     /// <summary>In an alarming state.</summary>
     State = 7,
 
+    /// <summary>The state has changed.</summary>
+    ChangeOfState = 8,
+
     /// <summary>The source cannot be reached.</summary>
     Comm = 9,
 
     /// <summary>The value is too old.</summary>
     Timeout = 10,
 
+    /// <summary>The device is at a limit of its own.</summary>
+    HardwareLimit = 11,
+
     /// <summary>The calculation has no answer.</summary>
     Calc = 12,
+
+    /// <summary>The record is not being processed.</summary>
+    Scan = 13,
 
     /// <summary>An input is in alarm.</summary>
     Link = 14,
@@ -61,6 +76,21 @@ public enum AlarmStatus
     /// <summary>Raised by the application.</summary>
     Soft = 15,
 
+    /// <summary>The record's subroutine is missing.</summary>
+    BadSubroutine = 16,
+
     /// <summary>The value was never set.</summary>
     Udf = 17,
+
+    /// <summary>The record is disabled, so its value is frozen.</summary>
+    Disable = 18,
+
+    /// <summary>The record is in simulation mode.</summary>
+    Simm = 19,
+
+    /// <summary>The value may not be read.</summary>
+    ReadAccess = 20,
+
+    /// <summary>The value may not be written.</summary>
+    WriteAccess = 21,
 }

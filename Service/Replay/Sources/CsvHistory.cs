@@ -47,7 +47,7 @@ internal static class CsvHistory
                     throw row.Fault($"{row[pv]} has a second value, but no column is named time");
                 }
 
-                yield return ToSample(row, value, row.Required(pv), stamp).WithSeverity(row[severity]);
+                yield return ToSample(row, value, row.Required(pv), stamp).WithAlarm(row[severity], row[table.Column("status", "stat")]);
                 continue;
             }
 

@@ -82,7 +82,7 @@ public class ReplyTests
 
         Assert.Equal([1.0, 2.0], samples[0].Elements);
         Assert.Equal(DateTimeOffset.FromUnixTimeSeconds(1700000000).AddTicks(5), samples[0].Time);
-        Assert.Equal((2.5, SampleState.Invalid), (samples[1].Value, samples[1].State));
+        Assert.Equal((2.5, SampleState.Invalid, 17), (samples[1].Value, samples[1].State, (int)samples[1].Status));
     }
 
     private static IEnumerable<string> Brief(string json) =>

@@ -55,6 +55,38 @@ public sealed class ClientConversationTests
         Assert.Equal([0, 0, 0, 1, 0, 1], searches);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(5010)]
+    public void Searching_goes_on_for_seconds_after_a_server_restarts_or_was_cut_off(uint counter)
+    {
+        var client = new ClientConversation(new() { MaxSearchPeriod = TimeSpan.FromSeconds(300) });
+        client.Subscribe("A");
+        client.Hear(new(Command.Beacon, 13, 1, 5000));
+        client.SearchTimes(600);
+
+        client.Hear(new(Command.Beacon, 13, 1, counter));
+
+        Assert.InRange(client.SearchTimes(10).Count, 4, 6);
+    }
+
+    [Theory]
+    [InlineData(true, 0, 1)]
+    [InlineData(false, 6, 9)]
+    public void A_long_search_period_holds_only_while_a_repeater_answers(bool hasRepeater, int fewest, int most)
+    {
+        var client = new ClientConversation(new() { MaxSearchPeriod = TimeSpan.FromSeconds(300), RepeaterPort = 1 });
+        client.Subscribe("A");
+
+        int[] searches = [.. Enumerable.Range(0, 10).Select(_ =>
+        {
+            client.Hear(new(hasRepeater ? Command.RepeaterConfirm : Command.Echo));
+            return client.SearchTimes(32).Count;
+        })];
+
+        Assert.InRange(searches[^1], fewest, most);
+    }
+
     [Fact]
     public void A_circuit_starts_with_the_version_and_names_and_is_shared()
     {

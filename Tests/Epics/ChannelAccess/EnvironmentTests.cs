@@ -15,6 +15,8 @@ public sealed class EnvironmentTests
     [InlineData("CA_SERVER_PORT=6000;CA_ADDR_LIST= 192.0.2.1\t192.0.2.2:7000  192.0.2.255", "192.0.2.1:6000 192.0.2.2:7000 192.0.2.255:6000 198.51.100.255:6000")]
     [InlineData("CA_AUTO_ADDR_LIST=no;CA_ADDR_LIST=localhost:5066", "127.0.0.1:5066")]
     [InlineData("CA_AUTO_ADDR_LIST=NO;CA_SERVER_PORT=", "")]
+    [InlineData("CA_AUTO_ADDR_LIST=\"NO\";CA_ADDR_LIST=\"192.0.2.1, 192.0.2.2,\"", "192.0.2.1:5064 192.0.2.2:5064")]
+    [InlineData("CA_AUTO_ADDR_LIST=NO # as at every beamline", "")]
     public void A_client_searches(string variables, string addresses) => Assert.Equal(addresses, string.Join(' ', CaClientOptions.From(Variables(variables)).SearchAddresses));
 
     [Fact]
@@ -63,6 +65,25 @@ public sealed class EnvironmentTests
     public void A_bad_value_is_named(string name, string value) =>
         Assert.StartsWith($"EPICS_{name}: '{value}' is not", Assert.Throws<FormatException>(() => CaClientOptions.From(Variables($"{name}={value}"))).Message);
 
-    private static EpicsVariables Variables(string text) =>
-        new(text.Split(';', StringSplitOptions.RemoveEmptyEntries).Select(entry => entry.Split('=')).ToDictionary(parts => $"EPICS_{parts[0]}", parts => parts[1]).GetValueOrDefault, () => TwoNetworks);
+    [Fact]
+    public void The_daemon_passes_over_a_bad_value_with_a_warning()
+    {
+        List<string> warnings = [];
+        var variables = Variables("CA_MAX_ARRAY_BYTES=10M;CA_AUTO_ADDR_LIST=N0;CA_ADDR_LIST=192.0.2.1:port 192.0.2.2", warnings.Add);
+
+        var options = CaClientOptions.From(variables);
+
+        Assert.Equal(("192.0.2.2:5064", 16 << 20), ($"{options.SearchAddresses.Single()}", options.MaxMessageBytes));
+        Assert.Equal(["192.0.2.1:port", "N0", "10M"], warnings.Select(warning => warning.Split('\'')[1]));
+    }
+
+    [Fact]
+    public void A_mistyped_interface_never_becomes_every_interface() =>
+        Assert.Throws<FormatException>(() => CaServerOptions.From(Variables("CAS_INTF_ADDR_LIST=192.0.2.7:x", _ => { })));
+
+    private static EpicsVariables Variables(string text, Action<string>? warn = null)
+    {
+        var entries = text.Split(';', StringSplitOptions.RemoveEmptyEntries).Select(entry => entry.Split('='));
+        return new(entries.ToDictionary(parts => $"EPICS_{parts[0]}", parts => parts[1]).GetValueOrDefault, () => TwoNetworks, warn);
+    }
 }
