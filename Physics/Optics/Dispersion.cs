@@ -96,15 +96,15 @@ internal static class Dispersion
         }
 
         (double Fraction, double Weight)[] nodes = [(0.5 - Math.Sqrt(0.15), 5 / 18.0), (0.5, 8 / 18.0), (0.5 + Math.Sqrt(0.15), 5 / 18.0)];
-        var (folder, sum) = (new Folder(optics.Delta), 0.0);
+        var (maps, sum) = (new Concatenator(optics.Delta), 0.0);
         foreach (var (index, bend) in optics.Lattice.Elements.Index().Where(pair => pair.Item.BendAngleRad != 0))
         {
             foreach (var (fraction, weight) in nodes)
             {
                 Particle<Dual> particle = (AffineMap.Identity with { Offset = orbit[index].Vector }).ToDuals();
-                folder.Add(FirstPart(bend, fraction));
-                folder.Linear(AffineMap.Roll(bend.RollRad));
-                folder.Drain(ref particle);
+                maps.Add(FirstPart(bend, fraction));
+                maps.Linear(AffineMap.Roll(bend.RollRad));
+                maps.Drain(ref particle);
                 sum += weight * bend.BendAngleRad * particle.X.Value;
             }
         }

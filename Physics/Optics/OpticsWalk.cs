@@ -7,7 +7,7 @@ namespace Aia.Physics.Optics;
 /// <summary>Carries an orbit and its normal modes once round the ring, an element at a time.</summary>
 internal sealed class OpticsWalk(RingOptics optics, AffineMap start)
 {
-    private readonly Folder _folder = new(optics.Delta);
+    private readonly Concatenator _maps = new(optics.Delta);
     private Particle<Dual> _particle = start.ToDuals();
     private int _passed, _turnsX, _turnsY;
 
@@ -32,8 +32,8 @@ internal sealed class OpticsWalk(RingOptics optics, AffineMap start)
 
         Index = (optics.Start + _passed++) % elements.Length;
         var (x, y, element) = (_particle.X.Gradient, _particle.Y.Gradient, elements[Index]);
-        _folder.Add(element);
-        _folder.Drain(ref _particle);
+        _maps.Add(element);
+        _maps.Drain(ref _particle);
         var forwards = element.LengthM >= 0;
         _turnsX += Crossings(x[0], x[1], _particle.X.Gradient[0], _particle.X.Gradient[1], forwards);
         _turnsY += Crossings(y[2], y[3], _particle.Y.Gradient[2], _particle.Y.Gradient[3], forwards);

@@ -25,56 +25,56 @@ internal static class ElementBody
     public static bool IsExactBend(Element element) =>
         element.Hamiltonian == Hamiltonian.Exact && element.LengthM != 0 && Math.Abs(element.BendAngleRad / element.LengthM) > 1e-6;
 
-    public static void AddBody(this Folder folder, Element element)
+    public static void AddBody(this Concatenator maps, Element element)
     {
         var field = NonlinearField(element);
         if (element.Hamiltonian == Hamiltonian.Exact && element.LengthM != 0)
         {
-            folder.AddExactBody(element, field);
+            maps.AddExactBody(element, field);
         }
         else if (field is null)
         {
-            folder.AddLinear(element, 1);
+            maps.AddLinear(element, 1);
         }
         else if (element.LengthM == 0)
         {
-            folder.AddLinear(element, 1);
-            folder.AddKick(field, 1, 0);
+            maps.AddLinear(element, 1);
+            maps.AddKick(field, 1, 0);
         }
         else
         {
-            folder.AddSlices(element, field);
+            maps.AddSlices(element, field);
         }
     }
 
-    private static void AddSlices(this Folder folder, Element element, Complex[] field)
+    private static void AddSlices(this Concatenator maps, Element element, Complex[] field)
     {
         var slices = Slices(element, field);
         var slice = 1.0 / slices;
-        var sliceM = slice * element.LengthM / folder.Momentum;
+        var sliceM = slice * element.LengthM / maps.Momentum;
         for (var i = 0; i < slices; i++)
         {
-            folder.AddLinear(element, slice * (1 - GaussGap) / 2);
+            maps.AddLinear(element, slice * (1 - GaussGap) / 2);
             if (IsSextupole(field) && !HasLinearField(element) && element.BendAngleRad == 0)
             {
-                folder.Nonlinear(new SextupoleSlice(new(field[2].Real * slice / 2, GradientFactor * sliceM), GaussGap * sliceM));
+                maps.Nonlinear(new SextupoleSlice(new(field[2].Real * slice / 2, GradientFactor * sliceM), GaussGap * sliceM));
             }
             else
             {
-                folder.AddKick(field, slice / 2, GradientFactor * sliceM);
-                folder.AddLinear(element, slice * GaussGap);
-                folder.AddKick(field, slice / 2, GradientFactor * sliceM);
+                maps.AddKick(field, slice / 2, GradientFactor * sliceM);
+                maps.AddLinear(element, slice * GaussGap);
+                maps.AddKick(field, slice / 2, GradientFactor * sliceM);
             }
 
-            folder.AddLinear(element, slice * (1 - GaussGap) / 2);
+            maps.AddLinear(element, slice * (1 - GaussGap) / 2);
         }
     }
 
-    private static void AddExactBody(this Folder folder, Element element, Complex[]? field)
+    private static void AddExactBody(this Concatenator maps, Element element, Complex[]? field)
     {
         if (field is null && !HasLinearField(element))
         {
-            folder.AddExactGeometry(element, 1);
+            maps.AddExactGeometry(element, 1);
             return;
         }
 
@@ -85,50 +85,50 @@ internal static class ElementBody
         for (var stage = 0; stage < 3 * slices; stage++)
         {
             var half = (stage % 3 == 1 ? 1 - (2 * YoshidaOuter) : YoshidaOuter) / (2 * slices);
-            folder.AddLinear(element, half);
-            folder.AddKick(field, half, 0);
-            folder.AddLinear(geometry, -half);
-            folder.AddExactGeometry(geometry, 2 * half);
-            folder.AddLinear(geometry, -half);
-            folder.AddKick(field, half, 0);
-            folder.AddLinear(element, half);
+            maps.AddLinear(element, half);
+            maps.AddKick(field, half, 0);
+            maps.AddLinear(geometry, -half);
+            maps.AddExactGeometry(geometry, 2 * half);
+            maps.AddLinear(geometry, -half);
+            maps.AddKick(field, half, 0);
+            maps.AddLinear(element, half);
         }
     }
 
-    private static void AddExactGeometry(this Folder folder, Element element, double fraction)
+    private static void AddExactGeometry(this Concatenator maps, Element element, double fraction)
     {
         if (IsExactBend(element))
         {
-            folder.Nonlinear(new ExactSector(fraction * element.LengthM, element.BendAngleRad / element.LengthM, folder.Momentum));
+            maps.Nonlinear(new ExactSector(fraction * element.LengthM, element.BendAngleRad / element.LengthM, maps.Momentum));
         }
         else
         {
-            folder.ExactDrift(fraction * element.LengthM);
+            maps.ExactDrift(fraction * element.LengthM);
         }
     }
 
     /// <summary>px′ = hδ − K0 − (h² + K1)x + K1S·y and py′ = K0S + K1·y + K1S·x, over a fraction of the element.</summary>
-    private static void AddLinear(this Folder folder, Element element, double fraction)
+    private static void AddLinear(this Concatenator maps, Element element, double fraction)
     {
         var (angle, length) = (element.BendAngleRad, element.LengthM);
         if (angle == 0 && !HasLinearField(element))
         {
             if (length != 0)
             {
-                folder.Drift(fraction * length);
+                maps.Drift(fraction * length);
             }
 
             return;
         }
 
-        var lengthM = fraction * length / folder.Momentum;
+        var lengthM = fraction * length / maps.Momentum;
         var focusX = fraction * (element.Normal(1) + (length == 0 ? 0 : angle * angle / length));
         var (focusY, skew) = (-fraction * element.Normal(1), fraction * element.Skew(1));
-        var forceX = fraction * (element.HorizontalKickRad - element.Normal(0) + (angle * folder.Delta));
+        var forceX = fraction * (element.HorizontalKickRad - element.Normal(0) + (angle * maps.Delta));
         var forceY = fraction * (element.VerticalKickRad + element.Skew(0));
         if (skew == 0)
         {
-            folder.Linear(AffineMap.Uncoupled(PlaneMap.Oscillator(lengthM, focusX, forceX), PlaneMap.Oscillator(lengthM, focusY, forceY)));
+            maps.Linear(AffineMap.Uncoupled(PlaneMap.Oscillator(lengthM, focusX, forceX), PlaneMap.Oscillator(lengthM, focusY, forceY)));
             return;
         }
 
@@ -139,10 +139,10 @@ internal static class ElementBody
         var upright = AffineMap.Uncoupled(
             PlaneMap.Oscillator(lengthM, mean + split, (cos * forceX) + (sin * forceY)),
             PlaneMap.Oscillator(lengthM, mean - split, (cos * forceY) - (sin * forceX)));
-        folder.Linear(AffineMap.Roll(roll).Then(upright).Then(AffineMap.Roll(-roll)));
+        maps.Linear(AffineMap.Roll(roll).Then(upright).Then(AffineMap.Roll(-roll)));
     }
 
-    private static void AddKick(this Folder folder, Complex[]? field, double fraction, double gradientLengthM)
+    private static void AddKick(this Concatenator maps, Complex[]? field, double fraction, double gradientLengthM)
     {
         if (field is null)
         {
@@ -151,11 +151,11 @@ internal static class ElementBody
 
         if (IsSextupole(field))
         {
-            folder.Nonlinear(new SextupoleKick(fraction * field[2].Real, gradientLengthM));
+            maps.Nonlinear(new SextupoleKick(fraction * field[2].Real, gradientLengthM));
         }
         else
         {
-            folder.Nonlinear(new MultipoleKick(Scaled(field, fraction), gradientLengthM));
+            maps.Nonlinear(new MultipoleKick(Scaled(field, fraction), gradientLengthM));
         }
 
         static Complex[] Scaled(Complex[] field, double factor) => Array.ConvertAll(field, c => factor * c);

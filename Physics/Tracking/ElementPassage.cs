@@ -9,58 +9,58 @@ internal static class ElementPassage
 {
     private const int Entrance = 1, Exit = -1;
 
-    public static void Add(this Folder folder, Element element, bool apertures = false)
+    public static void Add(this Concatenator maps, Element element, bool apertures = false)
     {
         var (shifted, rolled) = (element.ShiftXM != 0 || element.ShiftYM != 0, element.RollRad != 0);
         var aperture = apertures ? element.Aperture : null;
         if (shifted)
         {
-            folder.Linear(AffineMap.Shift(-element.ShiftXM, -element.ShiftYM));
+            maps.Linear(AffineMap.Shift(-element.ShiftXM, -element.ShiftYM));
         }
 
         if (rolled)
         {
-            folder.Linear(AffineMap.Roll(element.RollRad));
+            maps.Linear(AffineMap.Roll(element.RollRad));
         }
 
-        folder.AddMap(element.Entrance.Map);
-        folder.AddAperture(aperture);
-        folder.AddFace(element, element.Entrance, Entrance);
-        folder.AddBody(element);
-        folder.AddFace(element, element.Exit, Exit);
-        folder.AddAperture(element.LengthM == 0 ? null : aperture);
-        folder.AddMap(element.Exit.Map);
+        maps.AddMap(element.Entrance.Map);
+        maps.AddAperture(aperture);
+        maps.AddFace(element, element.Entrance, Entrance);
+        maps.AddBody(element);
+        maps.AddFace(element, element.Exit, Exit);
+        maps.AddAperture(element.LengthM == 0 ? null : aperture);
+        maps.AddMap(element.Exit.Map);
         if (rolled)
         {
-            folder.Linear(AffineMap.Roll(-element.RollRad));
+            maps.Linear(AffineMap.Roll(-element.RollRad));
         }
 
         if (shifted)
         {
-            folder.Linear(AffineMap.Shift(element.ShiftXM, element.ShiftYM));
+            maps.Linear(AffineMap.Shift(element.ShiftXM, element.ShiftYM));
         }
     }
 
-    private static void AddAperture(this Folder folder, Aperture? aperture)
+    private static void AddAperture(this Concatenator maps, Aperture? aperture)
     {
         if (aperture is not null)
         {
-            folder.Nonlinear(new ApertureCheck(aperture));
+            maps.Nonlinear(new ApertureCheck(aperture));
         }
     }
 
-    private static void AddMap(this Folder folder, LinearMap? map)
+    private static void AddMap(this Concatenator maps, LinearMap? map)
     {
         if (map is not null)
         {
-            var offset = Vector256.Create(map.Offset.AsSpan()) + (folder.Delta * Vector256.Create(map.Dispersion.AsSpan()));
-            folder.Linear(new(Column(map, 0), Column(map, 1), Column(map, 2), Column(map, 3), offset));
+            var offset = Vector256.Create(map.Offset.AsSpan()) + (maps.Delta * Vector256.Create(map.Dispersion.AsSpan()));
+            maps.Linear(new(Column(map, 0), Column(map, 1), Column(map, 2), Column(map, 3), offset));
         }
 
         static Vector256<double> Column(LinearMap map, int i) => Vector256.Create(map.Matrix[i], map.Matrix[4 + i], map.Matrix[8 + i], map.Matrix[12 + i]);
     }
 
-    private static void AddFace(this Folder folder, Element element, Face face, int side)
+    private static void AddFace(this Concatenator maps, Element element, Face face, int side)
     {
         if (element.LengthM == 0 || (element.BendAngleRad == 0 && !face.QuadrupoleFringe))
         {
@@ -71,29 +71,29 @@ internal static class ElementPassage
         var gradient = face.QuadrupoleFringe ? element.Normal(1) / element.LengthM : 0;
         if (ElementBody.IsExactBend(element))
         {
-            folder.AddExactFace(face, side, curvature, gradient);
+            maps.AddExactFace(face, side, curvature, gradient);
         }
         else if (side == Entrance)
         {
-            folder.AddEdge(face, side, curvature);
-            folder.AddQuadrupoleFringe(side, gradient);
+            maps.AddEdge(face, side, curvature);
+            maps.AddQuadrupoleFringe(side, gradient);
         }
         else
         {
-            folder.AddQuadrupoleFringe(side, gradient);
-            folder.AddEdge(face, side, curvature);
+            maps.AddQuadrupoleFringe(side, gradient);
+            maps.AddEdge(face, side, curvature);
         }
     }
 
-    private static void AddQuadrupoleFringe(this Folder folder, int side, double gradient)
+    private static void AddQuadrupoleFringe(this Concatenator maps, int side, double gradient)
     {
         if (gradient != 0)
         {
-            folder.Nonlinear(new QuadrupoleFringe(side * gradient / (12 * folder.Momentum)));
+            maps.Nonlinear(new QuadrupoleFringe(side * gradient / (12 * maps.Momentum)));
         }
     }
 
-    private static void AddEdge(this Folder folder, Face face, int side, double curvature)
+    private static void AddEdge(this Concatenator maps, Face face, int side, double curvature)
     {
         if (curvature == 0 || face.EdgeModel == EdgeModel.None)
         {
@@ -102,39 +102,39 @@ internal static class ElementPassage
 
         var (sin, cos) = Math.SinCos(face.EdgeAngleRad);
         var gapAngle = curvature * face.FullGapM * face.FringeIntegral * (1 + (sin * sin)) / cos;
-        var vertical = curvature * Math.Tan(face.EdgeAngleRad - (gapAngle / folder.Momentum));
+        var vertical = curvature * Math.Tan(face.EdgeAngleRad - (gapAngle / maps.Momentum));
         if (face.EdgeModel == EdgeModel.ThomX)
         {
-            folder.Nonlinear(new ThomXEdge(curvature, face.EdgeAngleRad - gapAngle, side / folder.Momentum));
+            maps.Nonlinear(new ThomXEdge(curvature, face.EdgeAngleRad - gapAngle, side / maps.Momentum));
             vertical = 0;
         }
         else if (face.EdgeModel == EdgeModel.Soleil)
         {
-            vertical /= folder.Momentum;
+            vertical /= maps.Momentum;
         }
 
-        folder.Linear(AffineMap.Uncoupled(new(1, 0, curvature * sin / cos, 1), new(1, 0, -vertical, 1)));
+        maps.Linear(AffineMap.Uncoupled(new(1, 0, curvature * sin / cos, 1), new(1, 0, -vertical, 1)));
     }
 
     /// <summary>Turns to the pole face, crosses it, and turns back to the sector's face.</summary>
-    private static void AddExactFace(this Folder folder, Face face, int side, double curvature, double gradient)
+    private static void AddExactFace(this Concatenator maps, Face face, int side, double curvature, double gradient)
     {
         var angle = face.EdgeModel == EdgeModel.None ? 0 : face.EdgeAngleRad;
         Turn(side * angle, side == Entrance ? 0 : curvature);
-        folder.AddQuadrupoleFringe(side, side == Exit ? gradient : 0);
+        maps.AddQuadrupoleFringe(side, side == Exit ? gradient : 0);
         if (face.EdgeModel != EdgeModel.None)
         {
-            folder.Nonlinear(new ExactBendFringe(side * curvature, face.FullGapM * face.FringeIntegral, folder.Momentum));
+            maps.Nonlinear(new ExactBendFringe(side * curvature, face.FullGapM * face.FringeIntegral, maps.Momentum));
         }
 
-        folder.AddQuadrupoleFringe(side, side == Entrance ? gradient : 0);
+        maps.AddQuadrupoleFringe(side, side == Entrance ? gradient : 0);
         Turn(-side * angle, side == Entrance ? curvature : 0);
 
         void Turn(double angleRad, double curvaturePerM)
         {
             if (angleRad != 0)
             {
-                folder.Nonlinear(new ExactWedge(angleRad, curvaturePerM, folder.Momentum));
+                maps.Nonlinear(new ExactWedge(angleRad, curvaturePerM, maps.Momentum));
             }
         }
     }

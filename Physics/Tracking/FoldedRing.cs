@@ -14,13 +14,13 @@ internal sealed class FoldedRing
     /// <summary>The turn runs from the entrance of the element <paramref name="start"/>.</summary>
     public FoldedRing(Lattice lattice, double delta, int start = 0, bool apertures = false)
     {
-        var (folder, elements) = (new Folder(delta), lattice.Elements);
+        var (maps, elements) = (new Concatenator(delta), lattice.Elements);
         for (var i = start; i < start + elements.Length; i++)
         {
-            folder.Add(elements[i < elements.Length ? i : i - elements.Length], apertures);
+            maps.Add(elements[i < elements.Length ? i : i - elements.Length], apertures);
         }
 
-        _steps = folder.Finish();
+        _steps = maps.Finish();
         KeepsMidPlane = Array.TrueForAll(_steps, step => step.KeepsMidPlane);
     }
 

@@ -4,7 +4,7 @@ using Aia.Physics.Maps;
 namespace Aia.Physics.Tracking;
 
 /// <summary>Takes a ring's maps in order, and multiplies out each run of linear ones.</summary>
-internal sealed class Folder(double delta)
+internal sealed class Concatenator(double delta)
 {
     private readonly List<Step> _steps = [];
     private AffineMap _linear = AffineMap.Identity;
