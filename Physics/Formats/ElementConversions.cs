@@ -10,6 +10,8 @@ internal static class ElementConversions
     /// <summary>The highest multipole; 1 is the quadrupole.</summary>
     public const int MaxOrder = 40;
 
+    public const double LightSpeedMPerS = 299_792_458;
+
     public static double ArcOfChord(double chordM, double angleRad) => angleRad == 0 ? chordM : chordM * (angleRad / 2) / Math.Sin(angleRad / 2);
 
     public static double Factorial(int n) => Enumerable.Range(1, n).Aggregate(1.0, (product, factor) => product * factor);

@@ -50,6 +50,9 @@ public sealed record Element(string Name, ElementKind Kind)
 
     internal Hamiltonian Hamiltonian { get; init; }
 
+    /// <summary>The RF at the element's centre. In four dimensions the element stays a drift.</summary>
+    internal Cavity? Cavity { get; init; }
+
     /// <summary>KnL of one order, or 0 where there is none. Order 1 is the quadrupole.</summary>
     public double Normal(int order) => order < NormalKnL.Length ? NormalKnL[order] : 0;
 

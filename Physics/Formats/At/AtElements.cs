@@ -8,7 +8,7 @@ internal static class AtElements
     /// <summary>They touch only energy, time or output.</summary>
     private static readonly string[] Inert =
     [
-        "Cavity", "RFCavity", "BeamLoadingCavity", "EnergyLoss", "QuantDiff", "SimpleQuantDiff", "SimpleRadiation", "WakeField", "ImpedanceTable", "LongtAperture", "BeamMoments", "SliceMoments",
+        "BeamLoadingCavity", "EnergyLoss", "QuantDiff", "SimpleQuantDiff", "SimpleRadiation", "WakeField", "ImpedanceTable", "LongtAperture", "BeamMoments", "SliceMoments",
     ];
 
     public static Element Convert(AtElement source, ReadLog log)
@@ -16,9 +16,11 @@ internal static class AtElements
         var method = source.Text("PassMethod") ?? DefaultMethod(source);
         var pass = WithoutEnding(WithoutEnding(WithoutEnding(method, "Pass"), "Rad"), "Quant");
         var plain = new Element(source.Name, ElementKind.Drift) { LengthM = source["Length"], Aperture = Opening(source) };
+        plain = plain with { Cavity = CavityOf(source, pass) };
         var element = pass switch
         {
             "Identity" or "Drift" or "ExactDrift" or "Aperture" or "EAperture" => Passive(plain, source, method, log),
+            "Cavity" or "RFCavity" => plain,
             "Corrector" => Steered(Ignoring(plain, source, method, log, "PolynomA", "PolynomB") with { Kind = ElementKind.Corrector }, source, angle => angle),
             "StrMPoleSymplectic4" or "ExactMultipole" => Straight(Ignoring(plain, source, method, log, "BendingAngle"), source, log),
             "ThinMPole" => Thin(plain, source, log),
@@ -46,6 +48,20 @@ internal static class AtElements
     }
 
     private static string WithoutEnding(string text, string ending) => text.EndsWith(ending, StringComparison.Ordinal) ? text[..^ending.Length] : text;
+
+    /// <summary>A ring that was saved for four-dimensional work has a passive pass on its cavities, which keep their settings.</summary>
+    private static Cavity? CavityOf(AtElement source, string pass)
+    {
+        var isCavity = source.Class == "RFCavity" || pass is "Cavity" or "RFCavity" or "BeamLoadingCavity"
+            || (source.Class is null && source.Fields.ContainsKey("Voltage") && source.Fields.ContainsKey("Frequency"));
+        if (!isCavity)
+        {
+            return null;
+        }
+
+        var lagRad = source["PhaseLag"] + (Math.Tau * source["Frequency"] * source["TimeLag"] / ElementConversions.LightSpeedMPerS);
+        return new(source["Voltage"], source["Frequency"], source["HarmNumber"]) { PhaseRad = Math.PI - lagRad };
+    }
 
     private static string DefaultMethod(AtElement source) => source.Class switch
     {

@@ -18,6 +18,11 @@ internal static class ElegantElements
     public static Element Convert(Definition d, ReadLog log)
     {
         var plain = new Element(d.Name, ElementKind.Drift) { LengthM = d["L"] };
+        if (ElegantTypes.Cavities.Contains(d.Type))
+        {
+            return plain with { Cavity = new(d["VOLT"], d["FREQ"], Harmonic: 0) { PhaseRad = double.DegreesToRadians(d["PHASE"]) } };
+        }
+
         var element = d.Type switch
         {
             "DRIF" or "EDRIFT" or "CSRDRIFT" or "LSCDRIFT" => plain,

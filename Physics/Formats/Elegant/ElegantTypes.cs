@@ -8,11 +8,13 @@ internal static class ElegantTypes
     /// <summary>They touch only energy, time, charge or output, or act on one turn alone.</summary>
     public static readonly string[] Inert =
     [
-        "RFCA", "RFCW", "MODRF", "RAMPRF", "RFMODE", "TRFMODE", "FRFMODE", "FTRFMODE", "WAKE", "TRWAKE", "LRWAKE", "ZLONGIT", "ZTRANSVERSE",
+        "RFMODE", "TRFMODE", "FRFMODE", "FTRFMODE", "WAKE", "TRWAKE", "LRWAKE", "ZLONGIT", "ZTRANSVERSE",
         "CHARGE", "ENERGY", "SREFFECTS", "IBSCATTER", "TSCATTER", "SCATTER", "SCMULT", "IONEFFECTS", "TFBPICKUP", "TFBDRIVER", "CENTER", "CLEAN",
         "MALIGN", "BUMPER", "MBUMPER", "PFILTER", "SCRAPER", "APCONTOUR", "SPEEDBUMP", "TAPERAPC", "TAPERAPE", "TAPERAPR",
         "RAMPP", "REMCOR", "SAMPLE", "TRCOUNT", "DSCATTER", "CORGPIPE", "CPICKUP", "CKICKER", "EMITTANCE",
     ];
+
+    public static readonly string[] Cavities = ["RFCA", "RFCW", "MODRF", "RAMPRF"];
 
     public static readonly string[] Markers = ["MARK", "WATCH", "HISTOGRAM", "MHISTOGRAM", "RECIRC", "FLOOR", "SLICE"];
 
@@ -24,6 +26,7 @@ internal static class ElegantTypes
         "SOLE", "WIGGLER", "CWIGGLER", "GFWIGGLER", "UKICKMAP", "GKICKMAP", "CCBEND", "NIBEND", "LGBEND", "MATR", "ILMATRIX", "FMULT", "KPOLY",
         "BGGEXP", "BMAPXY", "BMXYZ", "BRAT", "FTABLE", "MAPSOLENOID", "RFDF", "RFTM110", "TWLA", "BEAMBEAM", "SCRIPT", "BRANCH", "QUFRINGE", "MAGNIFY", "TWISS",
         .. Inert,
+        .. Cavities,
         .. Markers,
     ];
 

@@ -55,6 +55,11 @@ internal static class MadxElements
     public static Element Convert(Attributes a, bool rbendLengthIsChord, ReadLog log)
     {
         var plain = new Element(a.Name, ElementKind.Drift) { LengthM = LengthM(a.Type, a["l"], a.Type == "rbend" ? a["angle"] : 0, rbendLengthIsChord), Aperture = Opening(a, log) };
+        if (a.Type == "rfcavity")
+        {
+            return plain with { Cavity = new(a["volt"] * 1e6, a["freq"] * 1e6, a["harmon"]) { PhaseRad = Math.Tau * a["lag"] } };
+        }
+
         var element = a.Type switch
         {
             "drift" or "instrument" or "placeholder" or "slmonitor" or "blmonitor" or "imonitor" or "collimator" or "rcollimator" or "ecollimator" => plain,
@@ -96,7 +101,7 @@ internal static class MadxElements
     {
         var isOff = a.Type switch
         {
-            "rfcavity" or "twcavity" => true,
+            "twcavity" => true,
             "solenoid" => a["ks"] == 0 && a["ksi"] == 0,
             "elseparator" => a["ex"] == 0 && a["ey"] == 0 && a["ex_l"] == 0 && a["ey_l"] == 0,
             "crabcavity" or "hacdipole" or "vacdipole" => a["volt"] == 0,

@@ -133,6 +133,11 @@ internal sealed class TfsReader(string path, ReadLog log)
             (numbers["knl"], numbers["ksl"], numbers["lrad"]) = (Strengths(row, "L"), Strengths(row, "SL"), [Number(row, "LRAD")]);
         }
 
+        if (type == "rfcavity")
+        {
+            Array.ForEach(["volt", "freq", "harmon", "lag"], column => numbers[column] = [Number(row, column)]);
+        }
+
         if (type is "sbend" or "rbend")
         {
             // K0L is the whole field, or 0 if K0 was not set. An RBEND's row already holds the arc and the faces of a sector bend.
