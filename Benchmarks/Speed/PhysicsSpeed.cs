@@ -50,7 +50,7 @@ internal static class PhysicsSpeed
         Row("Tracked mid-plane aperture and tunes, three momenta, 1,024 turns", $"{midPlane:F3} s{Ratio(theirs, midPlane, "the same work, on one core")}", "0.3 s");
 
         var run = new TrackingRun(new(), default);
-        var map = Timing.Seconds(() => FrequencyMapping.Track(analysis.OnMomentum.RingOptics, tracked.OnMomentum!, run));
+        var map = Timing.Seconds(() => FrequencyMapping.Track(analysis.OnMomentum, run));
         Row("x–y aperture and frequency map, 1,000 particles, 1,024 turns", $"{map:F2} s", "1 s");
     }
 

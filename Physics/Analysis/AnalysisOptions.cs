@@ -1,4 +1,5 @@
 using Aia.Physics.Files;
+using Aia.Physics.Invariants;
 
 namespace Aia.Physics.Analysis;
 
@@ -6,7 +7,7 @@ namespace Aia.Physics.Analysis;
 public sealed record AnalysisOptions
 {
     /// <summary>The highest order of invariant that can be asked for.</summary>
-    internal const int MaxOrder = 15;
+    internal const int MaxOrder = ResonanceBasis.MaxDegree;
 
     /// <summary>Relative momentum deviations δ. δ = 0 is analysed whether it is listed or not.</summary>
     public ImmutableArray<double> Momenta { get; init; } = [0];
@@ -27,7 +28,9 @@ public sealed record AnalysisOptions
     {
         Require(Order is null or >= 3 and <= MaxOrder, $"The order of the invariant must be from 3 to {MaxOrder}, not {Order}.");
         Require(Momenta.Length <= 201, $"At most 201 momenta can be analysed, not {Momenta.Length}.");
-        Require(Momenta.All(delta => Math.Abs(delta) <= 0.5), "Each momentum deviation must be from -0.5 to 0.5: it is a fraction, so 1.5 % is 0.015.");
+        Require(
+            Momenta.All(delta => Math.Abs(delta) <= 0.5),
+            "Each momentum deviation must be from -0.5 to 0.5: it is a fraction, so 1.5 % is 0.015.");
         Require(AmplitudesM.Length <= 1000, $"At most 1000 amplitudes can be analysed, not {AmplitudesM.Length}.");
         Require(AmplitudesM.All(amplitude => Math.Abs(amplitude) < 1), "Each amplitude must be less than 1 m in size.");
     }

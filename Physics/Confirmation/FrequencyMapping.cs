@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics;
+using Aia.Physics.Analysis;
 using Aia.Physics.Optics;
 using Aia.Physics.Tracking;
 
@@ -15,10 +16,11 @@ internal static class FrequencyMapping
     /// <summary>The rounding error of a tune.</summary>
     private const double LeastDrift = 1e-16;
 
-    public static FrequencyMap Track(RingOptics optics, TrackedMomentum midPlane, TrackingRun run)
+    public static FrequencyMap Track(MomentumAnalysis momentum, TrackingRun run)
     {
+        var optics = momentum.RingOptics;
         var (modes, linear) = (optics.Modes!, optics.Linear!);
-        var stepXM = 1.1 * Math.Max(midPlane.StepM, Math.Max(midPlane.Aperture.PlusM, midPlane.Aperture.MinusM)) / StepsOnRay;
+        var stepXM = 1.1 * WidthM(momentum, run) / StepsOnRay;
         var stepM = new PlanePair(stepXM, stepXM * modes.ToPhysical[2, 2] / modes.ToPhysical[0, 0]);
         Vector256<double>[] steps = [.. Enumerable.Range(0, Rays)
             .Select(ray => double.SinCosPi((double)ray / (Rays - 1)))
@@ -43,5 +45,17 @@ internal static class FrequencyMapping
                 Math.Log10(Math.Max(observer.Drift(i), LeastDrift)))));
             return survived;
         }
+    }
+
+    /// <summary>The wider side of the mid-plane. The estimate knows no walls, so where they count it is tracked.</summary>
+    private static double WidthM(MomentumAnalysis momentum, TrackingRun run)
+    {
+        if (momentum.Aperture is { } estimate && !run.Options.PhysicalApertures)
+        {
+            return Math.Max(estimate.PlusM, estimate.MinusM);
+        }
+
+        var (stepM, plus, minus) = MidPlaneTracking.Edges(momentum, run);
+        return stepM * Math.Max(1, Math.Max(plus.Steps, minus.Steps));
     }
 }

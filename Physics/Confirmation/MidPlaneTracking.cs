@@ -13,6 +13,9 @@ internal static class MidPlaneTracking
 
     private const int StepsInAperture = 50, SectionCount = 12, SectionTurns = 512;
 
+    /// <summary>With fewer steps inside it, an edge is not known to a fifth.</summary>
+    private const int LeastSteps = 5;
+
     public static TrackedMomentum? Track(MomentumAnalysis momentum, TrackingRun run)
     {
         if (momentum.RingOptics is not { Modes: { } modes } optics)
@@ -20,21 +23,36 @@ internal static class MidPlaneTracking
             return null;
         }
 
-        var guessM = momentum.Aperture is { } estimate ? Math.Clamp(Math.Max(estimate.PlusM, estimate.MinusM), 1e-4, UnboundedGuessM) : UnboundedGuessM;
-        var stepM = run.Options.StepM ?? RoundStep(guessM / StepsInAperture);
-        var reaches = run.Scan(optics, [AlongX(stepM), AlongX(-stepM)], (int)Math.Ceiling(1.2 * guessM / stepM));
-        var aperture = new MidPlaneAperture(reaches[0].Steps * stepM, reaches[1].Steps * stepM);
-        double?[] disagreements = [Disagreement(momentum.Aperture?.PlusM, reaches[0], stepM), Disagreement(momentum.Aperture?.MinusM, reaches[1], stepM)];
+        var (stepM, plus, minus) = Edges(momentum, run);
+        var aperture = new MidPlaneAperture(plus.Steps * stepM, minus.Steps * stepM);
+        double?[] disagreements = [Disagreement(momentum.Aperture?.PlusM, plus, stepM), Disagreement(momentum.Aperture?.MinusM, minus, stepM)];
         return new()
         {
             Aperture = aperture,
             StepM = stepM,
-            PlusLimit = reaches[0].Limit,
-            MinusLimit = reaches[1].Limit,
+            PlusLimit = plus.Limit,
+            MinusLimit = minus.Limit,
+            Warning = CoarseStepWarning(plus, stepM) ?? CoarseStepWarning(minus, stepM),
             Tunes = Tunes(momentum, modes, run),
             Disagreement = disagreements.MaxBy(side => side is { } value ? Math.Abs(value) : -1),
             PoincareSections = run.Options.PoincareSections ? Sections(optics, aperture.PlusM + stepM, run) : [],
         };
+    }
+
+    public static (double StepM, RayReach Plus, RayReach Minus) Edges(MomentumAnalysis momentum, TrackingRun run)
+    {
+        var widerM = momentum.Aperture is { } estimate ? Math.Max(estimate.PlusM, estimate.MinusM) : UnboundedGuessM;
+        var guessM = Math.Clamp(widerM, 1e-4, UnboundedGuessM);
+        var stepM = run.Options.StepM ?? RoundStep(guessM / StepsInAperture);
+        var reaches = run.Scan(momentum.RingOptics, [AlongX(stepM), AlongX(-stepM)], (int)Math.Ceiling(1.2 * guessM / stepM));
+        return (stepM, reaches[0], reaches[1]);
+    }
+
+    private static string? CoarseStepWarning(RayReach reach, double stepM)
+    {
+        var (stepMm, steps) = (1e3 * stepM, reach.Steps);
+        return reach.Limit == ApertureLimit.None || steps >= LeastSteps ? null : FormattableString.Invariant(
+            $"the tracking step of {stepMm:G3} mm is too coarse: the edge is anywhere from {steps * stepMm:G3} to {(steps + 1) * stepMm:G3} mm");
     }
 
     /// <summary>The nearest of 1, 2 or 5 times a power of ten.</summary>
@@ -46,8 +64,12 @@ internal static class MidPlaneTracking
 
     private static Vector256<double> AlongX(double offsetM) => Vector256.CreateScalar(offsetM);
 
-    private static double? Disagreement(double? estimateM, RayReach reach, double stepM) =>
-        reach.Limit == ApertureLimit.Dynamic ? (estimateM / (Math.Max(reach.Steps, 1) * stepM)) - 1 : null;
+    /// <summary>Null too where the step is too coarse to tell the two apart.</summary>
+    private static double? Disagreement(double? estimateM, RayReach reach, double stepM)
+    {
+        var unresolved = reach.Steps < LeastSteps && estimateM >= reach.Steps * stepM && estimateM <= (reach.Steps + 1) * stepM;
+        return reach.Limit == ApertureLimit.Dynamic && !unresolved ? (estimateM / (Math.Max(reach.Steps, 1) * stepM)) - 1 : null;
+    }
 
     private static ImmutableArray<double?> Tunes(MomentumAnalysis momentum, NormalModes modes, TrackingRun run)
     {

@@ -16,7 +16,7 @@ internal static class MomentumScan
     public static MomentumAperture Track(RingOptics optics, TrackingRun run)
     {
         var sides = new RayReach[2];
-        Parallel.For(0, 2, new() { MaxDegreeOfParallelism = run.Options.Threads ?? -1, CancellationToken = run.Cancellation }, side => sides[side] = Scan(optics, side == 0 ? Step : -Step, run));
+        Parallel.For(0, 2, run.Options.Parallelism(run.Cancellation), side => sides[side] = Scan(optics, side == 0 ? Step : -Step, run));
         return new(sides[0].Steps * Step, sides[1].Steps * Step, Step, sides[0].Limit, sides[1].Limit);
     }
 

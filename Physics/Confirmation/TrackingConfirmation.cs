@@ -49,6 +49,9 @@ public sealed record TrackedMomentum
     /// <summary>(estimate − tracked) / tracked on the side where it is largest in size; null unless the dynamics set a limit.</summary>
     public double? Disagreement { get; internal init; }
 
+    /// <summary>In words, why <see cref="Aperture"/> says little; null when all is well.</summary>
+    internal string? Warning { get; init; }
+
     internal ImmutableArray<PoincareSection> PoincareSections { get; init; } = [];
 }
 

@@ -2,7 +2,7 @@ using Aia.Physics.Analysis;
 
 namespace Aia.Physics.Confirmation;
 
-/// <summary>What to confirm by tracking. The mid-plane aperture and the tunes are always tracked.</summary>
+/// <summary>What to confirm by tracking. The mid-plane aperture and the tunes are tracked by default.</summary>
 public sealed record TrackingOptions
 {
     /// <summary>How many turns a particle must survive.</summary>
@@ -14,6 +14,9 @@ public sealed record TrackingOptions
     /// <summary>Count a particle as lost where it meets an aperture of the lattice.</summary>
     public bool PhysicalApertures { get; init; }
 
+    /// <summary>False leaves out the mid-plane apertures and tunes, for a run that wants only the x–y or momentum aperture.</summary>
+    internal bool MidPlane { get; init; } = true;
+
     /// <summary>Also track the x–y aperture and its frequency map, with about 1,000 particles.</summary>
     internal bool FrequencyMap { get; init; }
 
@@ -24,6 +27,13 @@ public sealed record TrackingOptions
 
     /// <summary>The most threads to use; null is all cores. The result does not depend on it.</summary>
     internal int? Threads { get; init; }
+
+    /// <summary>Where those threads come from. The calling thread may take part.</summary>
+    internal TaskScheduler Scheduler { get; init; } = TaskScheduler.Default;
+
+    /// <summary>For a loop that keeps to <see cref="Threads"/> and <see cref="Scheduler"/>.</summary>
+    internal ParallelOptions Parallelism(CancellationToken cancellation) =>
+        new() { MaxDegreeOfParallelism = Threads ?? Environment.ProcessorCount, TaskScheduler = Scheduler, CancellationToken = cancellation };
 
     internal void Validate()
     {

@@ -20,7 +20,8 @@ internal sealed record TrackingRun(TrackingOptions Options, CancellationToken Ca
     /// <summary>The ring, with its physical apertures if they count.</summary>
     public Bunch BunchOf(RingOptics optics) => BunchOf(Options.PhysicalApertures ? new(optics.Lattice, optics.Delta, optics.Start, apertures: true) : optics.Ring);
 
-    public Bunch BunchOf(FoldedRing ring) => new(ring) { Threads = Options.Threads, Cancellation = Cancellation };
+    public Bunch BunchOf(FoldedRing ring) =>
+        new(ring) { Threads = Options.Threads, Scheduler = Options.Scheduler, Cancellation = Cancellation };
 
     /// <summary>Launches at 1, 2, 3… steps from the closed orbit along each ray, a block at a time, until each has lost a particle.</summary>
     /// <param name="optics">The ring.</param>

@@ -1,5 +1,4 @@
 using System.Numerics;
-using Aia.Physics.Analysis;
 using Aia.Physics.Series;
 
 namespace Aia.Physics.Invariants;
@@ -10,6 +9,8 @@ namespace Aia.Physics.Invariants;
 /// </summary>
 internal static class ResonanceBasis
 {
+    public const int MaxDegree = 15;
+
     // x = (z + z̄)/2 and px = (z − z̄)/2i, and back.
     private static readonly Complex[][,] FromReal = Expansions((0.5, 0.5), (new(0, -0.5), new(0, 0.5)));
     private static readonly Complex[][,] ToReal = Expansions((1, Complex.ImaginaryOne), (1, -Complex.ImaginaryOne));
@@ -61,7 +62,7 @@ internal static class ResonanceBasis
     /// <summary>[n][k, j] is the coefficient of sⁿ⁻ʲtʲ in firstⁿ⁻ᵏ·secondᵏ, both being linear forms in s and t.</summary>
     private static Complex[][,] Expansions((Complex S, Complex T) first, (Complex S, Complex T) second)
     {
-        var expansions = new Complex[AnalysisOptions.MaxOrder + 1][,];
+        var expansions = new Complex[MaxDegree + 1][,];
         expansions[0] = new Complex[,] { { 1 } };
         for (var n = 1; n < expansions.Length; n++)
         {

@@ -40,6 +40,9 @@ internal sealed record Bunch(FoldedRing Ring)
     /// <summary>Null is all cores; 1 is the calling thread.</summary>
     public int? Threads { get; init; } = 1;
 
+    /// <summary>Where the threads come from, when there are several.</summary>
+    public TaskScheduler Scheduler { get; init; } = TaskScheduler.Default;
+
     public CancellationToken Cancellation { get; init; }
 
     /// <summary>Moves each point on by that many turns, and says which survived. A lost particle's point means nothing.</summary>
@@ -58,7 +61,8 @@ internal sealed record Bunch(FoldedRing Ring)
         }
         else
         {
-            Parallel.For(0, batches, new() { MaxDegreeOfParallelism = threads, CancellationToken = Cancellation }, Run);
+            var options = new ParallelOptions { MaxDegreeOfParallelism = threads, TaskScheduler = Scheduler, CancellationToken = Cancellation };
+            Parallel.For(0, batches, options, Run);
         }
 
         return survived;

@@ -74,6 +74,50 @@ public class TrackingConfirmationTests
         Assert.Equal(one.FrequencyMap!.Points.ToArray(), three.FrequencyMap!.Points.ToArray());
     }
 
+    [Fact]
+    public void Parallel_loops_run_on_the_callers_scheduler_and_may_skip_the_mid_plane()
+    {
+        var scheduler = new CountingScheduler();
+        var options = new TrackingOptions { Turns = 16, Threads = 2, Scheduler = scheduler, MidPlane = false };
+
+        var mapped = Confirm(ModelRings.Fodo(4), options with { FrequencyMap = true });
+        var forTheMap = scheduler.Tasks;
+        Confirm(ModelRings.Fodo(4), options with { MomentumAperture = true });
+
+        Assert.Null(mapped.OnMomentum);
+        Assert.NotEmpty(mapped.FrequencyMap!.Points);
+        Assert.InRange(forTheMap, 1, scheduler.Tasks - 1);
+    }
+
+    [Fact]
+    public void A_step_wider_than_the_aperture_is_called_too_coarse()
+    {
+        var ring = ModelRings.Rotation(0.21, 0.3, 0, ModelRings.Thin(2, 4));
+
+        var coarse = Confirm(ring, new() { StepM = 0.1 }).OnMomentum!;
+
+        Assert.Equal("the tracking step of 100 mm is too coarse: the edge is anywhere from 0 to 100 mm", coarse.Warning);
+        Assert.Null(coarse.Disagreement);
+        Assert.Null(Confirm(ring, new()).OnMomentum!.Warning);
+    }
+
     private static TrackingConfirmation Confirm(Lattice lattice, TrackingOptions options) =>
         Analyzer.Confirm(Analyzer.Analyze(lattice, new()), options, TestContext.Current.CancellationToken);
+
+    private sealed class CountingScheduler : TaskScheduler
+    {
+        private int _tasks;
+
+        public int Tasks => _tasks;
+
+        protected override void QueueTask(Task task)
+        {
+            Interlocked.Increment(ref _tasks);
+            new Thread(() => TryExecuteTask(task)).Start();
+        }
+
+        protected override bool TryExecuteTaskInline(Task task, bool taskWasPreviouslyQueued) => false;
+
+        protected override IEnumerable<Task> GetScheduledTasks() => [];
+    }
 }

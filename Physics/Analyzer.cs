@@ -3,6 +3,7 @@ using Aia.Physics.Files;
 using Aia.Physics.Lattices;
 using Aia.Physics.Optics;
 
+// It stands above every folder that it calls, and keeps the namespace in which it was released.
 namespace Aia.Physics.Analysis;
 
 /// <summary>The way into the physics. Every method is pure and thread-safe: its result depends on its arguments alone.</summary>
@@ -35,15 +36,18 @@ public static class Analyzer
     {
         options.Validate();
         var run = new TrackingRun(options, cancellation);
-        var onMomentum = MidPlaneTracking.Track(analysis.OnMomentum, run);
+        var onMomentum = Track(analysis.OnMomentum);
+        var stable = analysis.OnMomentum.Status == MotionStatus.Stable;
         return new()
         {
             Turns = options.Turns,
             OnMomentum = onMomentum,
-            Momenta = [.. analysis.Momenta.Select(momentum => momentum.Delta == 0 ? onMomentum : MidPlaneTracking.Track(momentum, run))],
-            FrequencyMap = options.FrequencyMap && onMomentum is not null ? FrequencyMapping.Track(analysis.OnMomentum.RingOptics, onMomentum, run) : null,
-            MomentumAperture = options.MomentumAperture && onMomentum is not null ? MomentumScan.Track(analysis.OnMomentum.RingOptics, run) : null,
+            Momenta = [.. analysis.Momenta.Select(momentum => momentum.Delta == 0 ? onMomentum : Track(momentum))],
+            FrequencyMap = options.FrequencyMap && stable ? FrequencyMapping.Track(analysis.OnMomentum, run) : null,
+            MomentumAperture = options.MomentumAperture && stable ? MomentumScan.Track(analysis.OnMomentum.RingOptics, run) : null,
         };
+
+        TrackedMomentum? Track(MomentumAnalysis momentum) => options.MidPlane ? MidPlaneTracking.Track(momentum, run) : null;
     }
 
     /// <summary>Null where the ring is not stable.</summary>
