@@ -1,0 +1,97 @@
+using System.Runtime.Intrinsics;
+using Aia.Physics.Radiation;
+using Aia.Physics.SixD;
+
+namespace Aia.Physics.Beams;
+
+/// <summary>The local momentum aperture: the largest sudden change of δ that a particle on the closed orbit survives.</summary>
+/// <param name="SM">Where the change happens, from the lattice's start.</param>
+/// <param name="Plus">The largest gain.</param>
+/// <param name="Minus">The largest loss, as a positive number.</param>
+public readonly record struct LocalAcceptance(double SM, double Plus, double Minus);
+
+/// <summary>Gives particles on the closed orbit ever larger changes of momentum, as Touschek scattering does.</summary>
+internal static class AcceptanceScan
+{
+    /// <summary>The spacing of the momenta tried.</summary>
+    public const double Step = 0.001;
+
+    /// <summary>The lifetime goes as the aperture's cube, so a whole step would make it jump by a tenth.</summary>
+    private const int Bisections = 2;
+
+    /// <summary>Synchrotron motion sweeps a particle through every smaller δ, so that losses seldom hide below survivors.</summary>
+    private const int Stride = 6;
+
+    /// <summary>A particle exactly in the mid-plane would never feel a vertical instability.</summary>
+    private const double VerticalSeedM = 1e-6;
+
+    /// <summary>A shorter gap is part of the bend around it, and a shorter bend is interpolated from its ends.</summary>
+    private const double ShortestStraightM = 0.1, LongBendM = 1;
+
+    /// <summary>
+    /// Between two bends a particle on the closed orbit stays on it whatever its momentum, so it does not matter where there
+    /// it is scattered. One scan serves each such stretch, and is given for both its ends. Each long bend has one in its middle.
+    /// </summary>
+    public static ImmutableArray<LocalAcceptance> RoundRing(EdgeScan scan)
+    {
+        var stretches = Stretches(scan.Tracker.Setup.Optics);
+        var edges = At(scan with { Stride = Stride }, stretches.ConvertAll(stretch => stretch.Place));
+        return
+        [
+            .. stretches.SelectMany((stretch, i) => new[] { stretch.FromM, stretch.ToM }.Distinct()
+                .Select(sM => new LocalAcceptance(sM, Step * edges[i].Plus.Steps, Step * edges[i].Minus.Steps))),
+        ];
+    }
+
+    /// <summary>The edges at some places, in units of <see cref="Step"/>.</summary>
+    public static (Edge Plus, Edge Minus)[] At(EdgeScan scan, IEnumerable<Place> places)
+    {
+        Func<double, Launch>[] rays = [.. places.SelectMany(place => new[] { Ray(place, Step), Ray(place, -Step) })];
+
+        // The grid reaches farther towards +δ, and a ray must end in a loss.
+        var maxSteps = (int)Math.Ceiling(2 * scan.Tracker.Setup.DeltaRange / Step) + Stride;
+        return [.. (scan with { Bisections = Bisections }).Run(rays, maxSteps).Chunk(2).Select(sides => (sides[0], sides[1]))];
+
+        static Func<double, Launch> Ray(Place place, double step) => steps =>
+            new(place, new(Vector256.Create(0, 0, VerticalSeedM, 0), steps * step, 0));
+    }
+
+    /// <summary>The place at a distance from the ring's start: inside a bend, or else at the entrance of the element there.</summary>
+    public static Place PlaceAt(SampledOptics ring, double sM)
+    {
+        var index = Array.FindIndex(ring.EntrancesM, 1, entranceM => entranceM > sM) - 1;
+        var element = ring.Lattice.Elements[index];
+        return new(index, element.BendAngleRad == 0 ? 0 : (sM - ring.EntrancesM[index]) / element.LengthM);
+    }
+
+    private static List<(Place Place, double FromM, double ToM)> Stretches(SampledOptics ring)
+    {
+        var elements = ring.Lattice.Elements;
+        var stretches = new List<(Place, double, double)>();
+        var (first, bendStartM) = (0, 0.0);
+        foreach (var bend in Enumerable.Range(0, elements.Length + 1).Where(i => i == elements.Length || elements[i].BendAngleRad != 0))
+        {
+            var (fromM, toM) = (ring.EntrancesM[first], ring.EntrancesM[bend]);
+            if (toM - fromM >= ShortestStraightM)
+            {
+                AddBend(fromM);
+                stretches.Add((new(first), fromM, toM));
+                bendStartM = toM;
+            }
+
+            first = bend + 1;
+        }
+
+        AddBend(ring.CircumferenceM);
+        return stretches.Count > 0 ? stretches : [(new(0), 0, ring.CircumferenceM)];
+
+        void AddBend(double endM)
+        {
+            if (endM - bendStartM >= LongBendM)
+            {
+                var middleM = (bendStartM + endM) / 2;
+                stretches.Add((PlaceAt(ring, middleM), middleM, middleM));
+            }
+        }
+    }
+}
