@@ -5,6 +5,8 @@ namespace Aia.Epics.Archiver;
 /// <summary>The appliance's JSON replies: a list of PVs with their samples, or getDataAtTime's one sample for each name.</summary>
 internal static class JsonReply
 {
+    private const int MaxWaiting = 200_000;
+
     /// <exception cref="HistoryException">The reply is cut off or damaged.</exception>
     public static IEnumerable<Sample> Read(TextReader reader)
     {
@@ -39,7 +41,9 @@ internal static class JsonReply
 
             foreach (var _ in json.Elements())
             {
-                waiting.Add((json.ReadValue(), json.Line));
+                waiting.Add(waiting.Count < MaxWaiting
+                    ? (json.ReadValue(), json.Line)
+                    : throw new HistoryException(json.Line, $"more than {MaxWaiting:N0} samples come before the meta.name that says whose they are"));
                 foreach (var sample in meta is null ? [] : Drain())
                 {
                     yield return sample;

@@ -7,9 +7,10 @@ namespace Aia.Epics.Archiver;
 /// <summary>Streams the appliance's JSON, which no standard parser accepts: it has bare NaN, and quotes that are not escaped.</summary>
 internal sealed class LooseJson(TextReader reader)
 {
-    private const int MaxDepth = 16, MaxTextLength = 1 << 20;
+    private const int MaxDepth = 16, MaxTextLength = 1 << 20, MaxPartsOfValue = 1 << 20;
 
     private readonly StringBuilder _text = new();
+    private int _parts;
     private int _next = reader.Read();
 
     public int Line { get; private set; } = 1;
@@ -37,7 +38,19 @@ internal sealed class LooseJson(TextReader reader)
     });
 
     /// <summary>A dictionary, a list, or the text of anything else.</summary>
-    public object ReadValue(int depth = 0) => Peek() switch
+    public object ReadValue()
+    {
+        _parts = 0;
+        return ReadValue(0);
+    }
+
+    private object ReadValue(int depth)
+    {
+        _parts++;
+        return _parts <= MaxPartsOfValue ? ReadPart(depth) : throw new HistoryException(Line, "a value has more than a million parts");
+    }
+
+    private object ReadPart(int depth) => Peek() switch
     {
         _ when depth > MaxDepth => throw new HistoryException(Line, "the JSON is nested too deeply"),
         '[' => Elements().Select(_ => ReadValue(depth + 1)).ToList(),

@@ -3,11 +3,12 @@ using System.Text.RegularExpressions;
 
 namespace Aia.Epics.History;
 
-/// <summary>How to read a date such as 03/04/2024.</summary>
+/// <summary>How to read a date such as 03/04/2024 or 25/03/04.</summary>
 internal enum DateOrder
 {
     Dmy,
     Mdy,
+    Ymd,
 }
 
 /// <summary>Reads times as people and programs write them, and refuses any that could mean two moments.</summary>
@@ -15,58 +16,74 @@ internal enum DateOrder
 /// <param name="order">Null learns it from the first date that can be read only one way.</param>
 internal sealed partial class TimeReader(TimeZoneInfo zone, DateOrder? order = null)
 {
+    /// <summary>No EPICS stamp is older.</summary>
+    private static readonly DateTime Earliest = new(1990, 1, 1);
+
+    /// <summary>Records are of the past, which settles some spellings.</summary>
+    private readonly DateTime _tomorrow = DateTime.UtcNow.AddDays(1);
+    private readonly HashSet<string> _assumptions = [];
     private DateOrder? _order = order;
 
     /// <summary>Whether any time has taken the default zone.</summary>
     public bool UsedZone { get; private set; }
 
-    /// <summary>For a record that says that its times are in UTC.</summary>
-    public TimeReader InUtc() => new(TimeZoneInfo.Utc, _order);
+    /// <summary>The other readings that were likely, but not certain.</summary>
+    public IEnumerable<string> Assumptions => _assumptions;
 
-    public static DateTimeOffset FromUnix(long seconds, long nanoseconds, int line) => seconds is >= 0 and < 1L << 36 && nanoseconds is >= 0 and < 1_000_000_000
-        ? DateTimeOffset.UnixEpoch.AddTicks((seconds * TimeSpan.TicksPerSecond) + (nanoseconds / TimeSpan.NanosecondsPerTick))
-        : throw new HistoryException(line, $"{seconds} s and {nanoseconds} ns is not a time");
+    /// <summary>The zone that the record states for the times that follow, which overrides the default.</summary>
+    public StatedZone? Stated { get; set; }
+
+    /// <summary>Whether a number such as 45720.9 is a spreadsheet's count of days.</summary>
+    public bool ReadsSerialDays { get; set; }
+
+    public static TimeSpan? TryOffset(string text) => StatedZone.TryOffset(text);
+
+    public static DateTimeOffset FromUnix(long seconds, long nanoseconds, int line) =>
+        seconds is >= 0 and < 1L << 36 && nanoseconds is >= 0 and < 1_000_000_000
+            ? DateTimeOffset.UnixEpoch.AddTicks((seconds * TimeSpan.TicksPerSecond) + (nanoseconds / TimeSpan.NanosecondsPerTick))
+            : throw new HistoryException(line, $"{seconds} s and {nanoseconds} ns is not a time");
 
     /// <exception cref="HistoryException">The text is no time, or is ambiguous.</exception>
-    public DateTimeOffset Read(string text, int line) =>
-        TryRead(text, line) ?? throw new HistoryException(line, $"{text.Quoted()} is not a time; write it as 2024-03-01T08:00:00Z, 2024-03-01 09:00, or in Unix seconds");
+    public DateTimeOffset Read(string text, int line) => TryRead(text, line) ?? throw new HistoryException(
+        line, $"{text.Quoted()} is not a time; write it as 2024-03-01T08:00:00Z, 2024-03-01 09:00, or in Unix seconds");
 
     /// <summary>Null if the text is no time.</summary>
     /// <exception cref="HistoryException">The text is ambiguous.</exception>
     public DateTimeOffset? TryRead(string text, int line)
     {
         text = text.Trim();
-        if (decimal.TryParse(text.Replace(',', '.'), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var count))
+        const NumberStyles Styles = NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+        var isCount = decimal.TryParse(text.Replace(',', '.'), Styles, CultureInfo.InvariantCulture, out var count);
+        var unix = isCount ? FromCount(count) : null;
+        if (unix?.UtcDateTime > _tomorrow && YearInTwoDigits().IsMatch(text) && !Compact().IsMatch(text))
         {
-            return FromCount(count);
+            throw new HistoryException(line, $"'{text}' could be a Unix time in {unix.Value.Year} or yymmddhhmm; write the year in full");
         }
 
-        var clock = Clock().Match(text);
-        if (Date(text.Remove(clock.Index, clock.Length).Trim(' ', ','), line) is not { } date || TimeOfDay(clock) is not { } timeOfDay)
+        if (unix is not null && !(unix.Value.UtcDateTime > _tomorrow && Compact().IsMatch(text)))
         {
-            return null;
+            return RoundedCount().IsMatch(text)
+                ? throw new HistoryException(line, $"'{text}' has been rounded to many minutes; save the times with all their digits")
+                : unix;
         }
 
-        var local = date.ToDateTime(TimeOnly.MinValue) + timeOfDay;
-        return clock.Groups["zone"].Success ? new(local - Offset(clock.Groups["zone"].Value), TimeSpan.Zero) : InZone(local, text, line);
+        if (Compact().Match(text) is { Success: true, Groups: var parts })
+        {
+            var clock = $"{Two(parts["h"])}:{Two(parts["m"])}:{Two(parts["s"])}";
+            return FromCalendar($"{parts["year"]}-{parts["month"]}-{parts["day"]} {clock}{parts["fraction"]}{parts["zone"]}", line);
+        }
+
+        return isCount ? FromSerialDays(count, text, line) : FromCalendar(text, line);
+
+        static string Two(Group digits) => digits.Value.PadLeft(2, '0');
     }
 
-    /// <summary>Z, UTC, +01:00, -0500 or UTC+1. Null for anything else.</summary>
-    public static TimeSpan? TryOffset(string text) => OffsetAlone().IsMatch(text) ? Offset(text) : null;
-
-    private static TimeSpan Offset(string text)
-    {
-        var digits = string.Concat(text.Where(char.IsAsciiDigit));
-        var number = digits.Length == 0 ? 0 : int.Parse(digits, CultureInfo.InvariantCulture);
-        return (text.Contains('-', StringComparison.Ordinal) ? -1 : 1) * (digits.Length > 2 ? new TimeSpan(number / 100, number % 100, 0) : TimeSpan.FromHours(number));
-    }
-
-    /// <summary>Unix seconds, or thousandths, millionths or billionths of them. Between 1973 and 2286 their sizes tell them apart.</summary>
+    /// <summary>Unix seconds, or thousandths, millionths or billionths of them. From 1990 to 2286 their sizes tell them apart.</summary>
     private static DateTimeOffset? FromCount(decimal count)
     {
         for (var unit = 1m; unit <= 1e9m; unit *= 1000)
         {
-            if (count / unit is >= 1e8m and < 1e10m and var seconds)
+            if (count / unit is >= 631_152_000 and < 1e10m and var seconds)
             {
                 return DateTimeOffset.UnixEpoch.AddTicks((long)(seconds * TimeSpan.TicksPerSecond));
             }
@@ -89,61 +106,135 @@ internal sealed partial class TimeReader(TimeZoneInfo zone, DateOrder? order = n
         int Part(string name) => clock.Groups[name].Success ? int.Parse(clock.Groups[name].ValueSpan, CultureInfo.InvariantCulture) : 0;
     }
 
-    private DateOnly? Date(string text, int line)
+    private static DateOnly? Valid(int year, int month, int day) =>
+        year is >= 1970 and < 3000 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+            ? new(year, month, day)
+            : null;
+
+    private static int FullYear(int year) => year < 100 ? CultureInfo.InvariantCulture.Calendar.ToFourDigitYear(year) : year;
+
+    private DateTimeOffset? FromSerialDays(decimal days, string text, int line)
     {
-        if (NumericDate().Match(text) is not { Success: true } match)
-        {
-            // With the month in words, the order is plain.
-            return NamedDate().IsMatch(text) && DateOnly.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AllowWhiteSpaces, out var named) && named.Year is >= 1970 and < 3000 ? named : null;
-        }
-
-        var (a, b, c) = (Part(1), Part(3), Part(4));
-        if (match.Groups[1].Length == 4)
-        {
-            return Valid(a, b, c);
-        }
-
-        // 24-03-21 may begin or end with its year.
-        if (match.Groups[2].Value == "-" && match.Groups[4].Length < 4)
+        if (!ReadsSerialDays || days < (decimal)Earliest.ToOADate() || days > (decimal)_tomorrow.ToOADate())
         {
             return null;
         }
 
-        var year = match.Groups[4].Length == 2 ? CultureInfo.InvariantCulture.Calendar.ToFourDigitYear(c) : c;
-        var (dayFirst, monthFirst) = (Valid(year, b, a), Valid(year, a, b));
-        _order ??= match.Groups[2].Value == "." || (monthFirst is null && dayFirst is not null) ? DateOrder.Dmy : dayFirst is null && monthFirst is not null ? DateOrder.Mdy : null;
-        return _order switch
-        {
-            DateOrder.Dmy => dayFirst,
-            DateOrder.Mdy => monthFirst,
-            _ => dayFirst == monthFirst ? dayFirst : throw new HistoryException(line, $"'{text}' could be {dayFirst:d MMMM} or {monthFirst:d MMMM}; give --date-order dmy or mdy"),
-        };
-
-        int Part(int group) => int.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
-
-        static DateOnly? Valid(int year, int month, int day) =>
-            year is >= 1970 and < 3000 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new(year, month, day) : null;
+        // Six decimals of a day are a tenth of a second, so 22:00 would come out 29 ms late.
+        var seconds = (days - (decimal)Earliest.ToOADate()) * TimeSpan.SecondsPerDay;
+        var rounded = Math.Round(seconds, days.Scale < 8 ? 0 : 3);
+        _assumptions.Add("Numbers such as 45720.9 were read as a spreadsheet's days since 1900");
+        return ToUtc(Earliest.AddTicks((long)(rounded * TimeSpan.TicksPerSecond)), Stated, text, line);
     }
 
-    private DateTimeOffset InZone(DateTime local, string text, int line)
+    private DateTimeOffset? FromCalendar(string text, int line)
     {
-        UsedZone = true;
-        if (zone.IsAmbiguousTime(local))
+        var clock = Clock().Match(text);
+        var zoneText = clock.Groups["zone"];
+        var own = zoneText.Success ? StatedZone.Parse(zoneText.Value, isHeading: false) : null;
+
+        // A word after the clock that is no zone may be the month.
+        var clockLength = zoneText.Success && own is null ? zoneText.Index - clock.Index : clock.Length;
+        var date = Date(text.Remove(clock.Index, clockLength).Trim(' ', ','), line);
+        return date is { } day && TimeOfDay(clock) is { } timeOfDay
+            ? ToUtc(day.ToDateTime(TimeOnly.MinValue) + timeOfDay, own ?? Stated, text, line)
+            : null;
+    }
+
+    private DateOnly? Date(string text, int line)
+    {
+        if (NumericDate().Match(text) is not { Success: true, Groups: var parts })
         {
-            var offsets = string.Join(" or ", zone.GetAmbiguousTimeOffsets(local).Select(offset => new DateTimeOffset(local, offset).ToString("zzz", CultureInfo.InvariantCulture)));
-            throw new HistoryException(line, $"'{text}' is ambiguous: it occurs twice in {zone.Id}, as the clocks go back; add its offset, or give --timezone {offsets}");
+            // With the month in words, the order is plain.
+            return NamedDate().IsMatch(text)
+                && DateOnly.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AllowWhiteSpaces, out var named)
+                && named.Year is >= 1970 and < 3000 ? named : null;
         }
 
-        return zone.IsInvalidTime(local)
-            ? throw new HistoryException(line, $"'{text}' never occurs in {zone.Id}, as the clocks go forward; is --timezone right?")
-            : new(TimeZoneInfo.ConvertTimeToUtc(local, zone));
+        var (a, b, c, separator) = (Part(1), Part(3), Part(4), parts[2].Value);
+        var isShort = parts[4].Length < 4;
+        if (parts[1].Length == 4 || _order == DateOrder.Ymd)
+        {
+            return Valid(FullYear(a), b, c);
+        }
+
+        // 24-03-21 may begin or end with its year.
+        if (isShort && (parts[4].Length == 1 || (separator == "-" && _order is null)))
+        {
+            return null;
+        }
+
+        var (dayFirst, monthFirst) = (Valid(FullYear(c), b, a), Valid(FullYear(c), a, b));
+        if (_order is null && isShort && separator == "/" && parts[1].Length == 2 && parts[3].Length == 2)
+        {
+            CheckYearIsLast(text, Valid(FullYear(a), b, c), dayFirst ?? monthFirst, line);
+        }
+
+        _order ??= separator == "." || (monthFirst is null && dayFirst is not null) ? DateOrder.Dmy
+            : dayFirst is null && monthFirst is not null ? DateOrder.Mdy
+            : null;
+        return _order == DateOrder.Dmy ? dayFirst
+            : _order == DateOrder.Mdy || dayFirst == monthFirst ? monthFirst
+            : throw new HistoryException(line, $"'{text}' could be {dayFirst:d MMMM} or {monthFirst:d MMMM}; give --date-order dmy or mdy");
+
+        int Part(int group) => int.Parse(parts[group].ValueSpan, CultureInfo.InvariantCulture);
     }
 
-    [GeneratedRegex(@"(?:(?<=[0-9])[T_]|\s|^)(?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(?::(?<second>[0-9]{2})(?:[.,](?<fraction>[0-9]+))?)?(?:\s?(?<half>[ap])\.?m\.?)?(?:\s*(?<zone>(?:UTC|GMT)?[+-][01]?[0-9](?::?[0-5][0-9])?|UTC|GMT|Z))?", RegexOptions.IgnoreCase)]
+    /// <summary>Nearly any 25/03/04 reads both ways. The year is taken to be last only where that gives the more recent date.</summary>
+    private void CheckYearIsLast(string text, DateOnly? yearFirst, DateOnly? yearLast, int line)
+    {
+        var today = DateOnly.FromDateTime(_tomorrow);
+        if (yearFirst is not { } first || yearLast is not { } last || first > today || first == last)
+        {
+            return;
+        }
+
+        if (first > last || last > today)
+        {
+            throw new HistoryException(line, $"'{text}' is ambiguous: it could be {first:O} or {last:O}; give --date-order ymd, dmy or mdy");
+        }
+
+        _assumptions.Add($"Dates such as {text} were read with the year last; --date-order ymd reads it first");
+    }
+
+    private DateTimeOffset ToUtc(DateTime local, StatedZone? stated, string text, int line)
+    {
+        if (stated is { Named: null })
+        {
+            return new(local - stated.OffsetAt(local, zone, line), TimeSpan.Zero);
+        }
+
+        var rules = stated?.Named ?? zone;
+        UsedZone |= stated is null;
+        if (rules.IsAmbiguousTime(local))
+        {
+            var offsets = rules.GetAmbiguousTimeOffsets(local)
+                .Select(offset => new DateTimeOffset(local, offset).ToString("zzz", CultureInfo.InvariantCulture));
+            var advice = stated is null ? $", or give --timezone {string.Join(" or ", offsets)}" : "";
+            throw new HistoryException(line, $"'{text}' is ambiguous: it occurs twice in {rules.Id}, as the clocks go back; add its offset{advice}");
+        }
+
+        return rules.IsInvalidTime(local)
+            ? throw new HistoryException(line, $"'{text}' never occurs in {rules.Id}, as the clocks go forward; is --timezone right?")
+            : new(TimeZoneInfo.ConvertTimeToUtc(local, rules));
+    }
+
+    [GeneratedRegex(@"(?i)(?:(?<=[0-9])[T_]|\s|^)(?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(?::(?<second>[0-9]{2})(?:[.,](?<fraction>[0-9]+))?)?"
+        + @"(?:\s?(?<half>[ap])\.?m\.?(?![a-z]))?"
+        + @"(?:\s*(?<zone>(?:UTC|GMT)?[+-][01]?[0-9](?::?[0-5][0-9])?|[a-z]+(?:/[-+\w]+)+|[a-z]{3,4}\b|Z))?")]
     private static partial Regex Clock();
 
-    [GeneratedRegex(@"^(?:(?:UTC|GMT)?[+-](?:0?[0-9]|1[0-3])(?::?[0-5][0-9])?|UTC|GMT|Z)$", RegexOptions.IgnoreCase)]
-    private static partial Regex OffsetAlone();
+    /// <summary>ISO 8601 with no punctuation, as in the names of files.</summary>
+    [GeneratedRegex(@"^(?<year>199[0-9]|20[0-9]{2})(?<month>0[1-9]|1[0-2])(?<day>[0-2][0-9]|3[01])"
+        + @"(?:[-T_ ]?(?<h>[01][0-9]|2[0-3])(?::?(?<m>[0-5][0-9])(?::?(?<s>[0-5][0-9])(?<fraction>[.,][0-9]+)?)?)?(?<zone>[-+ Z].*)?)?$")]
+    private static partial Regex Compact();
+
+    [GeneratedRegex("^[0-9]{2}(0[1-9]|1[0-2])([0-2][0-9]|3[01])([01][0-9]|2[0-3])[0-5][0-9]$")]
+    private static partial Regex YearInTwoDigits();
+
+    /// <summary>As a spreadsheet saves a long number: 1.74113E+09.</summary>
+    [GeneratedRegex("^[0-9]([.,][0-9]{1,5})?[eE]")]
+    private static partial Regex RoundedCount();
 
     [GeneratedRegex(@"^([0-9]{4}|[0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{1,2})$")]
     private static partial Regex NumericDate();

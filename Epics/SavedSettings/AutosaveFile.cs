@@ -11,7 +11,7 @@ internal static partial class AutosaveFile
     public static Snapshot Read(TextReader reader, TimeReader times)
     {
         var (values, time) = (ImmutableArray.CreateBuilder<Sample>(), (DateTimeOffset?)null);
-        foreach (var (number, text) in reader.Lines())
+        foreach (var (number, text) in Snapshot.Lines(reader))
         {
             if (text.Trim() == "<END>")
             {

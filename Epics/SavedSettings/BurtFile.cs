@@ -11,7 +11,7 @@ internal static partial class BurtFile
     public static Snapshot Read(TextReader reader, TimeReader times)
     {
         var (values, inHeader, time) = (ImmutableArray.CreateBuilder<Sample>(), true, (DateTimeOffset?)null);
-        foreach (var (number, text) in reader.Lines())
+        foreach (var (number, text) in Snapshot.Lines(reader))
         {
             if (!inHeader)
             {

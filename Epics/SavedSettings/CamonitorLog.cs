@@ -6,9 +6,6 @@ namespace Aia.Epics.SavedSettings;
 /// <summary>The output of <c>camonitor</c>, with server or client time stamps.</summary>
 internal static partial class CamonitorLog
 {
-    /// <summary>What camonitor prints unless it is given -g.</summary>
-    private const int DefaultDigits = 6;
-
     public static bool Recognises(string line) => Line().IsMatch(line);
 
     /// <param name="reader">The text.</param>
@@ -16,7 +13,7 @@ internal static partial class CamonitorLog
     /// <param name="warn">Told of each line that is skipped, and of coarse numbers.</param>
     public static IEnumerable<Sample> Read(TextReader reader, TimeReader times, Action<string> warn)
     {
-        var (latest, mostDigits, lastOf) = (default(DateTimeOffset), 0, new Dictionary<string, Sample>());
+        var (latest, digits, lastOf) = (default(DateTimeOffset), new DigitCount(), new Dictionary<string, Sample>());
         foreach (var (number, text) in reader.Lines())
         {
             if (Line().Match(text) is not { Success: true, Groups: var parts })
@@ -36,17 +33,16 @@ internal static partial class CamonitorLog
             }
 
             var words = parts["rest"].Value.Split([" ", "\t", separator], StringSplitOptions.RemoveEmptyEntries);
-            mostDigits = Math.Max(mostDigits, words.FirstOrDefault()?.TrimStart('-', '0', '.').TakeWhile(letter => letter is not ('e' or 'E')).Count(char.IsAsciiDigit) ?? 0);
-            yield return lastOf[pv] = ToSample(pv, time, words);
+            digits.Add(words.FirstOrDefault(""));
+            lastOf[pv] = ToSample(pv, time, words);
+            yield return lastOf[pv];
         }
 
-        if (mostDigits == DefaultDigits)
-        {
-            warn($"its numbers have only {DefaultDigits} digits, which is coarse for magnets; record with camonitor -g 17");
-        }
+        digits.WarnIfCoarse("camonitor", warn);
     }
 
-    private static Sample ToSample(string pv, DateTimeOffset time, string[] words)
+    /// <summary>From the words after a line's name and stamp.</summary>
+    public static Sample ToSample(string pv, DateTimeOffset time, string[] words)
     {
         var hasAlarm = words is [.., _, "NO_ALARM" or "MINOR" or "MAJOR" or "INVALID"];
         var (value, status, severity) = hasAlarm ? (words[..^2], words[^2], words[^1]) : (words, "", "");

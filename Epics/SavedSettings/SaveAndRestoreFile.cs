@@ -13,7 +13,7 @@ internal static partial class SaveAndRestoreFile
         var values = ImmutableArray.CreateBuilder<Sample>();
         var (date, newest, dateIsNext) = ((DateTimeOffset?)null, (DateTimeOffset?)null, false);
         (char Separator, List<string> Names)? header = null;
-        foreach (var (number, text) in reader.Lines())
+        foreach (var (number, text) in Snapshot.Lines(reader))
         {
             if (text.TrimStart('"', ' ').StartsWith('#'))
             {

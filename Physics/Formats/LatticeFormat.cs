@@ -10,7 +10,7 @@ namespace Aia.Physics.Formats;
 /// <summary>Chooses the reader for a file: by its extension where that is unmistakable, and otherwise by its content.</summary>
 internal static partial class LatticeFormat
 {
-    public static Func<string, ReadLog, Lattice> ReaderOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
+    public static Func<string, ReadLog, Lattice> ReaderOf(string path) => Path.GetExtension(TextFile.UnpackedName(path)).ToLowerInvariant() switch
     {
         ".lte" => ElegantReader.Read,
         ".madx" or ".seq" => MadxReader.Read,

@@ -1,45 +1,69 @@
+using System.Net;
 using Aia.Epics.ChannelAccess;
 using Aia.Service.Machine;
 using Aia.Service.Sites;
 
 namespace Aia.Service.Simulation;
 
-/// <summary>The records of a <see cref="VirtualMachine"/>: one to read for each signal, and one to set for each supply.</summary>
+/// <summary>
+/// The records of a <see cref="VirtualMachine"/>: one to read for each signal, and one to set for each supply.
+/// Signals that are elements of one array share a waveform.
+/// </summary>
 internal sealed class MachinePvs
 {
     private static readonly Alarm NoSignal = new(AlarmSeverity.Invalid, AlarmStatus.Soft);
 
     private readonly VirtualMachine _machine;
-    private readonly ServedPv[] _readbacks;
-    private readonly ServedPv?[] _setpoints;
+    private readonly (ServedPv Pv, Slot[] Slots)[] _records;
 
     /// <summary><paramref name="set"/> gets each write, by signal. A signal that has only one PV is set through that.</summary>
     public MachinePvs(VirtualMachine machine, Action<int, double> set)
     {
         _machine = machine;
-        _readbacks = [.. machine.Signals.Select(signal => Record(signal.Pv, signal, writable: VirtualMachine.IsSettable(signal) && !VirtualMachine.HasReadback(signal)))];
-        _setpoints = [.. machine.Signals.Select(signal => VirtualMachine.HasReadback(signal) ? Record(signal.SetpointPv!, signal, writable: true) : null)];
-
-        ServedPv Record(string name, Input signal, bool writable) => new(name, PvType.Real64, properties: Properties(signal))
-        {
-            OnWrite = !writable ? null : (value, _) => set(signal.Index, double.IsFinite(value.Number) ? value.Number : throw new ArgumentException($"{name} needs a finite number")),
-        };
+        var setpoints = machine.Signals.Where(VirtualMachine.HasReadback).Select(signal => new Slot(signal, IsSetpoint: true));
+        var slots = machine.Signals.Select(signal => new Slot(signal, IsSetpoint: false)).Concat(setpoints);
+        _records = [.. slots.GroupBy(slot => slot.Name.Whole).Select(record => (Record(record.Key, [.. record], set), record.ToArray()))];
     }
 
-    public IEnumerable<ServedPv> All => _readbacks.Concat(_setpoints.OfType<ServedPv>());
+    public IEnumerable<ServedPv> All => _records.Select(record => record.Pv);
 
     public void Post()
     {
         var now = DateTimeOffset.UtcNow;
-        for (var signal = 0; signal < _readbacks.Length; signal++)
+        foreach (var (pv, slots) in _records)
         {
-            if (_setpoints[signal] is { } setpoint && (setpoint.Sample.Value.Number != _machine.Setpoint(signal) || setpoint.Sample.Alarm != default))
+            var readings = Array.ConvertAll(slots, Read);
+            var isDead = Array.TrueForAll(readings, reading => reading.Quality != Quality.Good);
+            var values = new double[pv.Capacity];
+            foreach (var (slot, reading) in slots.Zip(readings))
             {
-                setpoint.Post(new(_machine.Setpoint(signal)), time: now);
+                // An array has one alarm for all its elements, so a bad one among good ones can only be NaN.
+                values[slot.At] = isDead || reading.Quality == Quality.Good ? reading.Value : double.NaN;
             }
 
-            var reading = _machine.Read(signal);
-            _readbacks[signal].Post(new(reading.Value), reading.Quality == Quality.Good ? default : NoSignal, now);
+            var value = new PvValue([.. values]);
+            if (!Array.TrueForAll(slots, slot => slot.IsSetpoint) || pv.Sample.Value != value || pv.Sample.Alarm != default)
+            {
+                pv.Post(value, isDead ? NoSignal : default, now);
+            }
+        }
+    }
+
+    private static ServedPv Record(string name, Slot[] slots, Action<int, double> set)
+    {
+        var writable = Array.FindAll(slots, slot => slot.IsWritable);
+        var properties = slots.Length == 1 ? Properties(slots[0].Signal) : Properties(slots[0].Signal) with { Description = "" };
+        return new(name, PvType.Real64, slots.Max(slot => slot.At) + 1, properties) { OnWrite = writable.Length == 0 ? null : Write };
+
+        void Write(PvValue value, IPAddress writer)
+        {
+            var written = Array.FindAll(writable, slot => slot.At < value.Numbers.Length);
+            if (written.Length == 0 || Array.Exists(written, slot => !double.IsFinite(value.Numbers[slot.At])))
+            {
+                throw new ArgumentException($"{name} needs a finite number");
+            }
+
+            Array.ForEach(written, slot => set(slot.Signal.Index, value.Numbers[slot.At]));
         }
     }
 
@@ -50,4 +74,16 @@ internal sealed class MachinePvs
         Precision = signal.Resolution > 0 ? Math.Clamp(1 - (int)Math.Floor(Math.Log10(signal.Resolution)), 0, 12) : 6,
         DisplayRange = double.IsFinite(signal.Range.Max - signal.Range.Min) ? signal.Range : default,
     };
+
+    private Reading Read(Slot slot) => slot.IsSetpoint ? Reading.Good(_machine.Setpoint(slot.Signal.Index)) : _machine.Read(slot.Signal.Index);
+
+    /// <summary>One number of a record.</summary>
+    private sealed record Slot(Input Signal, bool IsSetpoint)
+    {
+        public (string Whole, int? Index) Name { get; } = PvName.Split(IsSetpoint ? Signal.SetpointPv! : Signal.Pv);
+
+        public int At => Name.Index ?? 0;
+
+        public bool IsWritable => IsSetpoint || (VirtualMachine.IsSettable(Signal) && !VirtualMachine.HasReadback(Signal));
+    }
 }

@@ -3,6 +3,7 @@ using Aia.Epics.History;
 using Aia.Epics.SavedSettings;
 using Aia.Physics.Files;
 using Aia.Service.Sites;
+using Aia.Service.Sites.Tables;
 
 namespace Aia.Service.Replay.Sources;
 
@@ -12,21 +13,16 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
     /// <summary>The Data Browser opens with several lines for each PV.</summary>
     private const int MostLinesSniffed = 100_000, MostDataLinesSniffed = 20;
 
-    public static byte[] Start(string path)
-    {
-        using var file = TextFile.OpenBytes(path);
-        var start = new byte[16];
-        return start[..file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
-    }
+    private List<(string Name, string Text)>? _sheets;
+
+    public static byte[] Start(string path) => TextFile.Start(path, 16);
 
     /// <exception cref="InputException">The file cannot be read; the message has its line.</exception>
     public void Load(CancellationToken cancellation)
     {
         try
         {
-            using var bytes = TextFile.OpenBytes(path);
-            using var text = bytes.Length == 0 || RawReply.Recognises(Start(path)) ? null : TextFile.Open(path);
-            foreach (var sample in text is null ? InForceFirst(RawReply.Read(bytes)) : Samples(text))
+            foreach (var sample in Samples())
             {
                 cancellation.ThrowIfCancellationRequested();
                 history.Add(sample);
@@ -38,62 +34,122 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
         }
     }
 
-    private IEnumerable<Sample> Samples(TextReader text)
+    private IEnumerable<Sample> Samples()
     {
-        using var head = TextFile.Open(path);
-        if (head.Peek() is '[' or '{')
+        var start = Start(path);
+        if (start.Length == 0 || RawReply.Recognises(start))
         {
-            // JSON may be one line of any length, which must not be read whole.
-            return InForceFirst(JsonReply.Read(text));
+            return InForceFirst(Reading(TextFile.OpenBytes(path), RawReply.Read));
         }
 
+        _sheets = Workbook.Recognises(path) ? Workbook.Read(path) : null;
+        if (IsJson())
+        {
+            // It may be one line of any length, which is never held whole.
+            return InForceFirst(Reading(TextFile.Open(path, maxLineBytes: long.MaxValue), JsonReply.Read));
+        }
+
+        if (Sniff() is not { } read)
+        {
+            return CsvHistory.TryOpen(path, history.Pvs) is { } table ? Reading(table, FromTable) : FromCaget();
+        }
+
+        foreach (var (name, _) in _sheets?.Skip(1) ?? [])
+        {
+            notes.Add("Sheets that were ignored", name);
+        }
+
+        return Reading(OpenText(), read);
+    }
+
+    private static IEnumerable<Sample> Reading<T>(T source, Func<T, IEnumerable<Sample>> read)
+        where T : IDisposable
+    {
+        using (source)
+        {
+            foreach (var sample in read(source))
+            {
+                yield return sample;
+            }
+        }
+    }
+
+    private TextReader OpenText() => _sheets is null ? TextFile.Open(path) : new StringReader(_sheets.FirstOrDefault(("", "")).Item2);
+
+    private bool IsJson()
+    {
+        using var head = OpenText();
+        while (head.Peek() is ' ' or '\t' or '\r' or '\n')
+        {
+            head.Read();
+        }
+
+        return _sheets is null && head.Peek() is '[' or '{';
+    }
+
+    /// <summary>The reader of a tool's own format; null for a plain table.</summary>
+    private Func<TextReader, IEnumerable<Sample>>? Sniff()
+    {
+        using var head = OpenText();
         var dataLines = 0;
         foreach (var (_, line) in head.Lines().Take(MostLinesSniffed))
         {
-            var samples = BurtFile.Recognises(line) ? Stamped(BurtFile.Read(text, times))
-                : AutosaveFile.Recognises(line) ? Stamped(AutosaveFile.Read(text, times))
-                : SaveAndRestoreFile.Recognises(line) ? Stamped(SaveAndRestoreFile.Read(text, times))
-                : DataBrowserExport.Recognises(line) ? DataBrowserExport.Read(text, times, Warn)
-                : IsCamonitor(line, dataLines) ? InForceFirst(CamonitorLog.Read(text, times, Warn))
-                : dataLines > 0 ? null
-                : line.TrimStart()[0] is '[' or '{' ? InForceFirst(JsonReply.Read(text))
-                : CsvReply.Recognises(line) ? InForceFirst(CsvReply.Read(text, PvFromFileName()))
+            Func<TextReader, IEnumerable<Sample>>? read = BurtFile.Recognises(line) ? text => Stamped(BurtFile.Read(text, times))
+                : AutosaveFile.Recognises(line) ? text => Stamped(AutosaveFile.Read(text, times))
+                : SaveAndRestoreFile.Recognises(line) ? text => Stamped(SaveAndRestoreFile.Read(text, times))
+                : DataBrowserExport.Recognises(line) ? text => DataBrowserExport.Read(text, times, Warn)
+                : IsCamonitor(line, dataLines) ? text => InForceFirst(CamonitorLog.Read(text, times, Warn))
+                : dataLines == 0 && CsvReply.Recognises(line) ? text => InForceFirst(CsvReply.Read(text, PvFromFileName()))
                 : null;
-            if (samples is not null)
+            dataLines += line.TrimStart('"', ' ').StartsWith('#') ? 0 : 1;
+            if (read is not null || dataLines == MostDataLinesSniffed)
             {
-                return samples;
-            }
-
-            if (!line.TrimStart('"', ' ').StartsWith('#') && ++dataLines == MostDataLinesSniffed)
-            {
-                break;
+                return read;
             }
         }
 
-        return Table();
+        return null;
     }
 
     /// <summary>A row of a table with the columns pv, time, value looks like camonitor -F, but has a header above it.</summary>
-    private static bool IsCamonitor(string line, int linesAbove) => CamonitorLog.Recognises(line) && (linesAbove == 0 || !line.AsSpan().ContainsAny(",;|\t"));
+    private static bool IsCamonitor(string line, int linesAbove) =>
+        CamonitorLog.Recognises(line) && (linesAbove == 0 || !line.AsSpan().ContainsAny(",;|\t"));
 
-    private IEnumerable<Sample> Table()
+    private IEnumerable<Sample> FromTable(Table table)
     {
-        var settings = ImmutableArray.CreateBuilder<Sample>();
-        foreach (var sample in CsvHistory.Read(path, site, times))
+        var (settings, reader, first) = (ImmutableArray.CreateBuilder<Sample>(), new CsvHistory(table, history.Pvs, times, notes), history.Count);
+        foreach (var sample in reader.Read())
         {
-            if (sample.Time == default)
+            if (sample.Time != default)
             {
-                settings.Add(sample);
+                yield return sample;
                 continue;
             }
 
-            yield return sample;
+            settings.Add(settings.Count < Snapshot.MaxValues
+                ? sample
+                : throw new HistoryException(0, $"a table with no times may have at most {Snapshot.MaxValues:N0} rows"));
+        }
+
+        if (reader.IsNewestFirst)
+        {
+            history.ReverseTiesSince(first);
         }
 
         foreach (var sample in settings.Count > 0 ? Stamped(new(null, settings.ToImmutable())) : [])
         {
             yield return sample;
         }
+    }
+
+    /// <summary>It has no header, so only a PV of the site tells it.</summary>
+    private IEnumerable<Sample> FromCaget()
+    {
+        using var head = OpenText();
+        var names = head.Lines().Take(MostLinesSniffed).Select(line => CagetOutput.PvOf(line.Text)).OfType<string>();
+        return names.Any(name => history.Pvs.Find(name) is not null)
+            ? Reading(OpenText(), text => Stamped(CagetOutput.Read(text, Warn)))
+            : throw Table.NoHeader(path, "time, pv and value; or time and one for each PV. Nor is the file in any other format that replay reads");
     }
 
     /// <summary>A setpoint with no readback beside it counts as the readback, whatever earlier snapshots held.</summary>
@@ -105,11 +161,12 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
             notes.Add("No time inside, so the file's own is used", path);
         }
 
-        var read = snapshot.Values.Where(sample => sample.State != SampleState.Disconnected).Select(sample => Input.RecordName(sample.Pv)).ToHashSet();
-        return snapshot.Values.SelectMany(sample => site.Find(sample.Pv) switch
+        var values = snapshot.Values.SelectMany(history.Pvs.ByElement).ToList();
+        var read = values.Where(sample => sample.State != SampleState.Disconnected).Select(sample => sample.Pv).ToHashSet();
+        return values.SelectMany(sample => site.Find(sample.Pv) switch
         {
             { SetpointPv: { } setpoint } input when !read.Contains(input.Pv) && read.Contains(setpoint) =>
-                Input.RecordName(sample.Pv) == setpoint ? [sample, sample with { Pv = input.Pv }] : [],
+                sample.Pv == setpoint ? [sample, sample with { Pv = input.Pv }] : [],
             { } input when !read.Contains(input.Pv) => [sample, sample with { Pv = input.Pv }],
             _ => new[] { sample },
         }).Select(sample => sample with { Time = time });
@@ -118,10 +175,10 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
     /// <summary>These records open each PV with the value then in force, under a stamp that may be months old.</summary>
     private IEnumerable<Sample> InForceFirst(IEnumerable<Sample> samples)
     {
-        var seen = new HashSet<Input>(ReferenceEqualityComparer.Instance);
-        foreach (var sample in samples)
+        var seen = new HashSet<int>();
+        foreach (var sample in samples.SelectMany(history.Pvs.ByElement))
         {
-            if (site.Find(sample.Pv) is { } input && seen.Add(input))
+            if (site.Find(sample.Pv) is { } input && seen.Add(input.Index))
             {
                 history.StartNoEarlierThan(sample.Time);
             }
@@ -130,9 +187,9 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
         }
     }
 
-    private string PvFromFileName() => Uri.UnescapeDataString(Path.GetFileNameWithoutExtension(path)) is var pv && site.Find(pv) is not null
-        ? pv
-        : throw new HistoryException(0, "an archiver's CSV does not name its PV, so the file must: name it after a PV of the site, with %3A for a colon if need be");
+    private string PvFromFileName() =>
+        history.Pvs.Find(Uri.UnescapeDataString(Path.GetFileNameWithoutExtension(TextFile.UnpackedName(path)))) ?? throw new HistoryException(
+            0, "an archiver's CSV does not name its PV, so the file must: name it after a PV of the site, with %3A for a colon if need be");
 
     private void Warn(string remark) => notes.Add(path, remark);
 }

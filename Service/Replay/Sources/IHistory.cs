@@ -1,5 +1,6 @@
 using Aia.Epics.Archiver;
 using Aia.Epics.History;
+using Aia.Physics.Files;
 using Aia.Service.Machine;
 
 namespace Aia.Service.Replay.Sources;
@@ -34,6 +35,12 @@ internal enum Retrieval
 /// <summary>What to read. An end that is null is the record's own.</summary>
 internal sealed record HistoryRequest(ImmutableArray<string> Inputs, TimeZoneInfo Zone)
 {
+    /// <summary>Of one shard: a year at a step of 16 s. More is a slip of the hand, which would run for days.</summary>
+    public const long MaxSteps = 2_000_000;
+
+    /// <summary>How many runs share the steps.</summary>
+    public int Shards { get; init; } = 1;
+
     public DateTimeOffset? From { get; init; }
 
     public DateTimeOffset? To { get; init; }
@@ -48,6 +55,15 @@ internal sealed record HistoryRequest(ImmutableArray<string> Inputs, TimeZoneInf
 
     /// <summary>Take the design value for any input that has no usable one.</summary>
     public bool FillFromDesign { get; init; }
+
+    /// <exception cref="InputException">The range has too many steps.</exception>
+    public void CheckSteps(DateTimeOffset? from, DateTimeOffset? to)
+    {
+        if ((to - from) / Every / Shards is > MaxSteps and var steps)
+        {
+            throw new InputException($"--every would give {steps:N0} rows, and the limit is {MaxSteps:N0}; take a longer step, or use --shard");
+        }
+    }
 
     /// <summary>Readings that are not usable become the design's, if that was asked for.</summary>
     public MachineState Filled(MachineState state) => FillFromDesign

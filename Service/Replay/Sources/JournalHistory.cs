@@ -26,6 +26,7 @@ internal sealed class JournalHistory : IHistory
             (_first, var last, var lastSeen) = journal.Span() ?? throw new InputException(new(path), "the journal holds no results yet");
             (From, _end) = (request.From ?? new[] { _first, request.To }.Min()!.Value, new[] { last, lastSeen }.Max() + (2 * JournalWriter.AlivePeriod));
             To = request.To ?? new[] { From, last, request.Every is null ? last : lastSeen }.Max();
+            request.CheckSteps(From, To);
             if (!journal.IsAllOf(site))
             {
                 notes.Add("The site has changed", $"{path} was written with another lattice, other tables or other model keys, so results may differ from the live ones");

@@ -24,7 +24,7 @@ internal sealed class PytacTables(string folder)
         ["el_id", "field", "uc_type", "uc_id", "lower_lim", "upper_lim"],
         (row, at) => (
             Key: (Whole(row, at[0]), row[at[1]]),
-            Value: new Conversion(row[at[2]].ToLowerInvariant(), Whole(row, at[3]), row.OptionalNumber(at[4]), row.OptionalNumber(at[5]), row.Location)))
+            Value: new Conversion(row[at[2]].ToLowerInvariant(), Whole(row, at[3]), Limit(row, at[4]), Limit(row, at[5]), row.Location)))
         .ToLookup(row => row.Key, row => row.Value);
 
     /// <summary>By conversion, from the constant term up.</summary>
@@ -56,6 +56,10 @@ internal sealed class PytacTables(string folder)
         var at = Array.ConvertAll(columns, column => table.Column(column));
         return [.. table.Rows().Select(row => read(row, at))];
     }
+
+    /// <summary>An infinite limit is none.</summary>
+    private static double? Limit(TableRow row, int column) =>
+        row[column].TrimStart('-', '+').ToLowerInvariant() is "inf" or "infinity" ? null : row.OptionalNumber(column);
 
     private static int Whole(TableRow row, int column) => row.Number(column) is >= 0 and <= int.MaxValue and var number && double.IsInteger(number)
         ? (int)number

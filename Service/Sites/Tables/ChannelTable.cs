@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Aia.Epics.ChannelAccess;
 using Aia.Service.Sites.Binding;
 
 namespace Aia.Service.Sites.Tables;
@@ -7,15 +8,16 @@ namespace Aia.Service.Sites.Tables;
 /// <summary>Reads the table that says which PV belongs to which element.</summary>
 internal sealed partial class ChannelTable
 {
-    public const int MaxRows = 200_000;
+    public const int MaxRows = 200_000, MaxIndex = 99_999;
 
     private const string Counter = "$(N)";
 
     /// <summary>Each column's name, then its other spellings.</summary>
     private static readonly string[][] Columns =
     [
-        ["element", "magnet"], ["quantity"], ["setpoint_pv", "setpoint"], ["readback_pv", "readback", "pv"], ["scale"], ["offset"], ["polynomial"], ["curve"],
-        ["interpolation"], ["field"], ["winding"], ["min"], ["max"], ["deadband"], ["label"], ["unit"], ["repeat"], ["comment", "comments", "note", "notes", "description"],
+        ["element", "magnet"], ["quantity"], ["setpoint_pv", "setpoint"], ["readback_pv", "readback", "pv"], ["index"], ["scale"],
+        ["offset"], ["polynomial"], ["curve"], ["interpolation"], ["field"], ["winding"], ["min"], ["max"], ["deadband"], ["label"],
+        ["unit"], ["repeat"], ["comment", "comments", "note", "notes", "description"],
     ];
 
     private readonly Dictionary<string, int> _columns;
@@ -25,36 +27,84 @@ internal sealed partial class ChannelTable
     public static List<ChannelRow> Read(string path, Findings findings)
     {
         using var table = Table.Open(path, Columns[0], Columns[1]);
-        foreach (var name in table.Header.Where(name => name.Length > 0 && !Array.Exists(Columns, spellings => Table.IsNamed(name, spellings))))
-        {
-            // A misspelt column would silently change every strength; a column of the facility's own does no harm.
-            if (NearestName.Of(name, Columns.Select(spellings => spellings[0]), maxEdits: name.Length > 4 ? 2 : 1) is { } meant && table.Column(meant) < 0)
-            {
-                findings.Error(table.HeaderLocation, $"unknown column '{name}'; did you mean '{meant}'?");
-            }
-            else
-            {
-                findings.Warn(table.HeaderLocation, $"the column '{name}' is ignored");
-            }
-        }
-
-        var (reader, rows) = (new ChannelTable(table), new List<ChannelRow>());
+        var reader = new ChannelTable(table);
+        reader.CheckHeader(table, findings);
+        var rows = new List<ChannelRow>();
         foreach (var row in table.Rows())
         {
             findings.Try(() => rows.AddRange(reader.Counts(row).Select(count => reader.Read(row, count))));
-            if (rows.Count > MaxRows)
+            if (rows.Count + findings.ErrorCount > MaxRows)
             {
                 throw row.Fault($"the table has more than {MaxRows:N0} channels");
             }
         }
 
+        CheckArrays(rows, findings);
         return rows;
     }
 
     /// <summary>What is wrong with a PV's name, or null.</summary>
-    public static string? FaultOfPv(string pv) => pv.Length is 0 or > 255 || pv.Any(letter => letter is <= ' ' or > '~') || pv.Contains(Counter, StringComparison.Ordinal)
-        ? $"'{pv}' is not a PV name"
-        : null;
+    public static string? FaultOfPv(string pv) =>
+        pv.Contains("://", StringComparison.Ordinal) ? $"'{pv}' is not a Channel Access name, and no other protocol is spoken"
+        : pv.Length is 0 or > 255 || pv.Any(letter => letter is <= ' ' or > '~') || pv.Contains(Counter, StringComparison.Ordinal)
+            ? $"'{pv}' is not a PV name"
+            : null;
+
+    /// <summary>An element of an array is a PV of its own to everything but the network: <c>NAME.[3]</c>.</summary>
+    private static string NameOf(TableRow row, string written, string? indexText)
+    {
+        var (whole, index) = PvName.Split(PvName.Plain(written));
+        if (indexText is not null)
+        {
+            // pandas writes 3.0 in a column that has empty cells.
+            var isWhole = decimal.TryParse(indexText, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number)
+                && decimal.IsInteger(number) && number.Scale != 3 && number <= MaxIndex;
+            index = index is not null ? throw row.Fault($"{written} names its element already, so 'index' must be empty")
+                : isWhole ? (int)number
+                : throw row.Fault($"'index' must be a whole number from 0 to {MaxIndex}, not '{indexText}'");
+        }
+
+        return FaultOfPv(whole) is { } fault ? throw row.Fault(fault)
+            : index > MaxIndex ? throw row.Fault($"{written} is past the largest index, {MaxIndex}")
+            : PvName.OfElement(whole, index);
+    }
+
+    private static void CheckArrays(List<ChannelRow> rows, Findings findings)
+    {
+        var uses = rows
+            .SelectMany(row => new[] { row.SetpointPv, row.ReadbackPv }.OfType<string>(), (row, pv) => (row.Location, Pv: PvName.Split(pv)))
+            .ToList();
+        var arrays = uses.Where(use => use.Pv.Index is not null).Select(use => use.Pv.Whole).ToHashSet();
+        foreach (var (location, pv) in uses.Where(use => use.Pv.Index is null && arrays.Contains(use.Pv.Whole)))
+        {
+            findings.Error(location, $"{pv.Whole} is an array in other rows, so it needs an 'index' here too");
+        }
+    }
+
+    /// <summary>A misspelt column would silently change every strength; a column of the facility's own does no harm.</summary>
+    private void CheckHeader(Table table, Findings findings)
+    {
+        List<int> accounted = [];
+        foreach (var (column, name) in table.Header.Index())
+        {
+            if (_columns.ContainsValue(column) || Table.IsNamed(name, Columns[^1]))
+            {
+                accounted.Add(column);
+            }
+            else if (Meant(name) is { } meant && _columns[meant] < 0)
+            {
+                accounted.Add(column);
+                findings.Error(table.HeaderLocation, $"unknown column '{name}'; did you mean '{meant}'?");
+            }
+        }
+
+        table.NameIgnored(findings, [.. accounted]);
+
+        // Such as "offset (mm)", whose unit would not be converted.
+        string? Meant(string name) => name.Length == 0 ? null
+            : NearestName.Of(name, _columns.Keys, maxEdits: name.Length > 4 ? 2 : 1)
+                ?? _columns.Keys.FirstOrDefault(known => Table.IsNamed(name.Split('(', '[')[0], known));
+    }
 
     private ChannelRow Read(TableRow row, string count)
     {
@@ -90,7 +140,7 @@ internal sealed partial class ChannelTable
 
         double? Number(string column) => row.OptionalNumber(_columns[column]);
 
-        string? Pv(string column) => Text(column) is not { } pv ? null : FaultOfPv(pv) is { } fault ? throw row.Fault(fault) : Input.RecordName(pv);
+        string? Pv(string column) => Text(column) is { } pv ? NameOf(row, pv, Text("index")) : null;
 
         bool Choice(string column, string[] yes, string[] no) => Text(column)?.ToLowerInvariant() is { } word && !no.Contains(word)
             && (yes.Contains(word) ? true : throw row.Fault($"'{column}' must be {yes[0]} or {no[0]}, not '{word}'"));

@@ -6,6 +6,8 @@ namespace Aia.Service.Sites.Tables;
 /// <summary>Measured curves, each under an element's name or a name of its own. The rows may come in any order.</summary>
 internal sealed class ExcitationTable
 {
+    private const int MaxPoints = 1_000_000;
+
     private static readonly string[] CurveNames = ["element", "curve", "magnet", "name"];
     private static readonly string[] CurrentNames = ["current_A", "current"];
     private static readonly string[] StrengthNames = ["integrated_strength", "strength", "field", "value"];
@@ -26,8 +28,16 @@ internal sealed class ExcitationTable
 
         using var table = Table.Open(path, CurveNames, CurrentNames, StrengthNames);
         var (name, current, strength) = (table.Column(CurveNames), table.Column(CurrentNames), table.Column(StrengthNames));
+        var unit = table.Column([.. Units.ColumnNames]);
+        table.NameIgnored(findings, name, current, strength);
         foreach (var row in table.Rows())
         {
+            row.RefuseScaledUnit(unit);
+            if (points.Count + findings.ErrorCount >= MaxPoints)
+            {
+                throw row.Fault($"the table has more than {MaxPoints:N0} points");
+            }
+
             findings.Try(() => points.Add(new(row.Required(name), row.Number(current), row.Number(strength), row.Location)));
         }
 

@@ -1,3 +1,4 @@
+using Aia.Epics.ChannelAccess;
 using Aia.Physics.Files;
 
 namespace Aia.Service.Sites.Tables;
@@ -28,17 +29,27 @@ internal static class SettingsTable
         return values.ToImmutable();
     }
 
-    public static Dictionary<string, (double Value, SourceLocation Location)> ReadByName(string path)
+    /// <param name="path">The table.</param>
+    /// <param name="findings">Hears of the columns that are ignored.</param>
+    public static Dictionary<string, (double Value, SourceLocation Location)> ReadByName(string path, Findings? findings = null)
     {
         using var table = Table.Open(path, PvNames, ValueNames);
         var (pvColumn, valueColumn) = (table.Column(PvNames), table.Column(ValueNames));
+        var unitColumn = table.Column([.. Units.ColumnNames]);
+        table.NameIgnored(findings ?? new(), pvColumn, valueColumn);
         var values = new Dictionary<string, (double Value, SourceLocation Location)>();
         foreach (var row in table.Rows())
         {
-            var (pv, value) = (Input.RecordName(row.Required(pvColumn)), row.Number(valueColumn));
+            var (pv, value) = (PvName.Plain(row.Required(pvColumn)), row.Number(valueColumn));
+            row.RefuseScaledUnit(unitColumn);
             if (!values.TryAdd(pv, (value, row.Location)) && values[pv].Value != value)
             {
                 throw row.Fault($"{pv} has another value on line {values[pv].Location.Line}");
+            }
+
+            if (values.Count > ChannelTable.MaxRows)
+            {
+                throw row.Fault($"the table has more than {ChannelTable.MaxRows:N0} PVs");
             }
         }
 

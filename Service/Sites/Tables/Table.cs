@@ -7,12 +7,12 @@ using CsvHelper.Configuration;
 namespace Aia.Service.Sites.Tables;
 
 /// <summary>
-/// Streams a table as people save one: in any encoding; separated by commas, semicolons, tabs or bars; with title rows,
-/// comments, empty rows and decimal commas; and with a header in any case and punctuation.
+/// Streams a table as people save one: as text in any encoding, or as a workbook; separated by commas, semicolons, tabs or bars;
+/// with title rows, comments, empty rows and decimal commas; and with a header in any case and punctuation.
 /// </summary>
 internal sealed partial class Table : IDisposable
 {
-    private const int MaxTitleRows = 100;
+    private const int MaxTitleRows = 100, MaxColumns = 100_000;
     private static readonly string[] Separators = [",", ";", "\t", "|"];
 
     private readonly CsvParser _parser;
@@ -30,37 +30,40 @@ internal sealed partial class Table : IDisposable
 
     public SourceLocation HeaderLocation => _headerLocation;
 
+    /// <summary>The lines of text above the header.</summary>
+    public ImmutableArray<string> Titles { get; private init; }
+
+    /// <summary>A workbook's sheets that hold something else.</summary>
+    public ImmutableArray<string> OtherSheets { get; private set; } = [];
+
     internal NumberReader Numbers { get; }
 
     /// <summary>Opens a table whose header has, for each of <paramref name="required"/>, one of those spellings.</summary>
-    public static Table Open(string path, params string[][] required) => Open(
-        path,
-        string.Join(", ", required.Select(spellings => spellings[0])),
-        cells => required.All(spellings => cells.Any(cell => IsNamed(cell, spellings))));
+    public static Table Open(string path, params string[][] required) =>
+        TryOpen(path, cells => required.All(spellings => cells.Any(cell => IsNamed(cell, spellings))))
+        ?? throw NoHeader(path, string.Join(", ", required.Select(spellings => spellings[0])));
 
-    /// <summary>The header is the first row that <paramref name="isHeader"/> accepts; <paramref name="expectedHeader"/> describes it to the user.</summary>
-    public static Table Open(string path, string expectedHeader, Func<IReadOnlyList<string>, bool> isHeader)
+    /// <summary>The header is the first row that <paramref name="isHeader"/> accepts. Null if there is none.</summary>
+    public static Table? TryOpen(string path, Func<IReadOnlyList<string>, bool> isHeader)
     {
-        var reader = TextFile.Open(path);
-        try
+        if (!Workbook.Recognises(path))
         {
-            for (var line = 1; line <= MaxTitleRows && reader.ReadLine() is { } text; line++)
-            {
-                var splits = Separators.Select(separator => (Separator: separator, Cells: Split(text, separator)));
-                if (splits.Where(split => split.Cells.Length > 0 && isHeader(split.Cells)).OrderByDescending(split => split.Cells.Length).ToList() is [var best, ..])
-                {
-                    return new(reader, new(path, line), best.Separator, best.Cells);
-                }
-            }
+            return TryOpen(TextFile.Open(path), path, Separators, isHeader);
+        }
 
-            throw new InputException(new(path), $"no header row was found; it needs the columns {expectedHeader}");
-        }
-        catch
+        var sheets = Workbook.Read(path).ConvertAll(sheet => (sheet.Name, Table: TryOpen(new StringReader(sheet.Text), path, ["\t"], isHeader)));
+        var tables = sheets.FindAll(sheet => sheet.Table is not null);
+        if (tables is [var first, var second, ..])
         {
-            reader.Dispose();
-            throw;
+            throw new InputException(new(path), $"the sheets '{first.Name}' and '{second.Name}' both hold such a table; keep one");
         }
+
+        var table = tables.FirstOrDefault().Table;
+        table?.OtherSheets = [.. sheets.Where(sheet => sheet.Table is null).Select(sheet => sheet.Name)];
+        return table;
     }
+
+    public static InputException NoHeader(string path, string columns) => new(new(path), $"no header row was found; it needs the columns {columns}");
 
     /// <summary>Whether a header cell is one of those names, whatever its case, spaces and punctuation.</summary>
     public static bool IsNamed(string cell, params string[] spellings) => spellings.Select(Letters).Contains(Letters(cell));
@@ -83,20 +86,39 @@ internal sealed partial class Table : IDisposable
         return -1;
     }
 
-    /// <summary>The rows below the header, without empty ones, # comments, a row of units and repeats of the header. It can be walked once.</summary>
-    public IEnumerable<TableRow> Rows()
+    /// <summary>Warns of every column that is not one of these, and of the sheets that are not read.</summary>
+    public void NameIgnored(Findings findings, params int[] used)
+    {
+        foreach (var (_, name) in Header.Index().Where(column => column.Item.Length > 0 && !used.Contains(column.Index)))
+        {
+            findings.Warn(_headerLocation, $"the column '{name}' is ignored");
+        }
+
+        foreach (var sheet in OtherSheets)
+        {
+            findings.Warn(_headerLocation with { Line = 0 }, $"the sheet '{sheet}' is ignored");
+        }
+    }
+
+    /// <summary>As <see cref="RowsWithUnits"/>, for a reader that converts nothing: a row of plain units below the header is left out.</summary>
+    public IEnumerable<TableRow> Rows() => RowsWithUnits().Where(row =>
+        !(row.Location.Line == _headerLocation.Line + 1 && row.Cells.Count > 1 && row.Cells.All(cell => Unit().IsMatch(cell))));
+
+    /// <summary>The rows below the header, without empty ones, # comments and repeats of the header. It can be walked once.</summary>
+    public IEnumerable<TableRow> RowsWithUnits()
     {
         for (var line = _headerLocation.Line + 1; Advance(line); line = _headerLocation.Line + _parser.RawRow + 1)
         {
             var (cells, location) = (Trimmed(_parser.Record!), _headerLocation with { Line = line });
-            if (cells.Length == 0 || cells[0].StartsWith('#') || cells.SequenceEqual(Header) || (line == _headerLocation.Line + 1 && cells.Length > 1 && Array.TrueForAll(cells, Unit().IsMatch)))
+            if (cells.Length == 0 || cells[0].StartsWith('#') || cells.SequenceEqual(Header))
             {
                 continue;
             }
 
             if (cells.Length > Header.Length)
             {
-                throw new InputException(location, $"this row has {cells.Length} cells, but the header has {Header.Length}; quote a cell that holds the separator");
+                throw new InputException(
+                    location, $"this row has {cells.Length} cells, but the header has {Header.Length}; quote a cell that holds the separator");
             }
 
             if (Array.Exists(cells, cell => cell.Contains('\n', StringComparison.Ordinal)) && _parser.RawRecord.Count('"') % 2 == 1)
@@ -115,6 +137,36 @@ internal sealed partial class Table : IDisposable
     /// <summary>Only our own units: a row that says mA or mm is not skipped, so the table is refused instead of misread.</summary>
     [GeneratedRegex(@"^[\[(]?(-|(1/)?(A|T|Tm|m|rad)([/*·. ](m|A))?(\^?-?[0-9]|[⁻¹²³]+)?)?[\])]?$")]
     private static partial Regex Unit();
+
+    /// <summary>It takes the reader, and closes it unless a table is returned.</summary>
+    private static Table? TryOpen(TextReader reader, string path, string[] separators, Func<IReadOnlyList<string>, bool> isHeader)
+    {
+        Table? table = null;
+        try
+        {
+            List<string> titles = [];
+            for (var line = 1; table is null && line <= MaxTitleRows && reader.ReadLine() is { } text; line++)
+            {
+                var (separator, cells) = separators
+                    .Where(separator => text.AsSpan().Count(separator) < MaxColumns)
+                    .Select(separator => (Separator: separator, Cells: Split(text, separator)))
+                    .Where(split => split.Cells.Length > 0 && isHeader(split.Cells))
+                    .OrderByDescending(split => split.Cells.Length)
+                    .FirstOrDefault();
+                table = cells is null ? null : new(reader, new(path, line), separator, cells) { Titles = [.. titles.Where(title => title.Length > 0)] };
+                titles.Add(text[..Math.Min(text.Length, 200)].Trim(' ', ',', ';', '\t', '|', '"'));
+            }
+
+            return table;
+        }
+        finally
+        {
+            if (table is null)
+            {
+                reader.Dispose();
+            }
+        }
+    }
 
     private static string Letters(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 

@@ -7,6 +7,9 @@ internal sealed class TableRow(Table table, SourceLocation location, string[] ce
 {
     public SourceLocation Location => location;
 
+    /// <summary>Up to the last that is not empty.</summary>
+    public IReadOnlyList<string> Cells => cells;
+
     /// <summary>A cell's text; empty where the row is short or the column is −1.</summary>
     public string this[int column] => column >= 0 && column < cells.Length ? cells[column] : "";
 
@@ -24,6 +27,15 @@ internal sealed class TableRow(Table table, SourceLocation location, string[] ce
 
     /// <summary>Null where the cell is not a number. NaN and infinity count as numbers here.</summary>
     public double? TryNumber(int column) => table.Numbers.Read(this[column], location);
+
+    /// <summary>For a table whose numbers are taken as they stand: a 'unit' column that says mA must not pass unseen.</summary>
+    public void RefuseScaledUnit(int unitColumn)
+    {
+        if (Units.HasPrefix(this[unitColumn]))
+        {
+            throw Fault($"'{this[unitColumn]}' is not converted in this table; give the values as the PV has them, and no unit");
+        }
+    }
 
     public InputException Fault(string message) => new(location, message);
 

@@ -30,6 +30,13 @@ public class TimeReaderTests
     [InlineData("21-Mar-2024 15:05:00")]
     [InlineData("March 21, 2024 3:05 pm")]
     [InlineData("Thu Mar 21 15:05:00 2024")]
+    [InlineData("Thu Mar 21 15:05:00 CET 2024")]
+    [InlineData("2024-03-21 10:05 EDT")]
+    [InlineData("202403211505")]
+    [InlineData("20240321150500.0")]
+    [InlineData("20240321_150500")]
+    [InlineData("20240321T140500Z")]
+    [InlineData("1.7110299e9")]
     [InlineData("1711029900")]
     [InlineData("1711029900.000")]
     [InlineData("1711029900000")]
@@ -45,6 +52,9 @@ public class TimeReaderTests
     [InlineData("2024-02-30 10:00", "not a time")]
     [InlineData("24-03-21 15:05", "not a time")]
     [InlineData("Mar 21 15:05", "not a time")]
+    [InlineData("2024-03-21 15:05 XYZ", "not a time")]
+    [InlineData("240321150500", "not a time")]
+    [InlineData("2403211505", "yymmddhhmm")]
     [InlineData("15:05", "not a time")]
     [InlineData("45372.6", "not a time")]
     public void A_doubtful_time_is_named(string text, string hint)
@@ -65,6 +75,11 @@ public class TimeReaderTests
         Assert.Equal(1, new TimeReader(TimeZoneInfo.Utc, DateOrder.Mdy).Read("01/04/2024", 1).Month);
         Assert.Throws<HistoryException>(() => learning.Read("04/13/2024", 3));
     }
+
+    [Fact]
+    public void An_abbreviation_tells_the_repeated_hour_apart() => Assert.Equal(
+        TimeSpan.FromMinutes(40),
+        new TimeReader(Berlin).Read("2025-10-26 02:10:00 CET", 1) - new TimeReader(Berlin).Read("2025-10-26 02:30:00 CEST", 1));
 
     [Fact]
     public void Summer_time_and_fractions_are_kept() =>

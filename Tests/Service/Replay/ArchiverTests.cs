@@ -26,7 +26,7 @@ public sealed class ArchiverTests : IDisposable
 
         _shift.AssertIsTheShift((await _shift.ReplayAsync(appliance.Url, [.. Range, "--retrieval", retrieval, "--parallel", "2", .. flags])).Rows);
         Assert.InRange(appliance.InFlight.Max(), 1, 2);
-        Assert.Equal(retrieval != "atTime", appliance.Asked.Contains(Shift.Qf));
+        Assert.Equal(retrieval == "atTime" ? 1 : 2, appliance.Asked.Count(pv => pv == Shift.Qf));
     }
 
     [Theory]
@@ -105,7 +105,90 @@ public sealed class ArchiverTests : IDisposable
         var (_, output, _) = await Cli.RunAsync("diff", _shift.SitePath, $"{Shift.Start.AddSeconds(10):O}", $"{Shift.Start.AddSeconds(70):O}", "--input", appliance.Url, "--json");
 
         Assert.Equal(90.125, (double)JsonNode.Parse(output)!["changes"]!.AsArray().Single()!["to"]!);
-        Assert.Equal([Shift.Sf, Shift.Sf], appliance.Asked);
+    }
+
+    [Fact]
+    public async Task A_readback_that_is_no_longer_archived_is_shown_up_by_its_setpoint_and_its_age()
+    {
+        var in2019 = (new DateTimeOffset(2019, 5, 1, 0, 0, 0, TimeSpan.Zero) - Shift.Start).TotalSeconds;
+        await using var appliance = new FakeAppliance(
+            [.. Shift.Events.Take(2), new(Shift.Sf, in2019, 60), new($"{Shift.Sf}-SP", -10, 60), new($"{Shift.Sf}-SP", 60, 61.8)]);
+
+        var (rows, summary) = await _shift.ReplayAsync(appliance.Url, Range);
+
+        Assert.Equal(["", "'=SF <b>"], rows.Select(row => row["changed"]));
+        Assert.Contains($"its setpoint moved, which stands in: {Shift.Sf}", summary);
+        Assert.Contains($"{Shift.Sf}, last sampled 2019-05-01", summary);
+    }
+
+    [Theory]
+    [InlineData("raw", 5e6)]
+    [InlineData("json", 3600.0)]
+    [InlineData("atTime", 3600.0)]
+    [InlineData("raw", null)]
+    [InlineData("json", null)]
+    [InlineData("atTime", null)]
+    public async Task An_outage_is_seen_however_late_it_ends_and_if_it_never_does(string retrieval, double? endSeconds)
+    {
+        // More samples follow than fit in the first look at the reply.
+        var after = Enumerable.Range(0, endSeconds is null ? 0 : 2000).Select(i => new Recorded(Shift.Qd, endSeconds!.Value + i, 53.8, i == 0 ? 150 : null));
+        await using var appliance = new FakeAppliance([.. Shift.Events.Take(3), .. after]);
+        if (endSeconds is null)
+        {
+            appliance.StillLost[Shift.Qd] = 150;
+        }
+
+        var rows = (await _shift.ReplayAsync(appliance.Url, [.. Range, "--retrieval", retrieval, "--every", "100s"])).Rows;
+        var (exitCode, _, error) = await Cli.RunAsync(
+            "diff", _shift.SitePath, Range[1], Range[3], "--input", appliance.Url, "--retrieval", retrieval);
+
+        Assert.Equal(["OK", "OK", "BAD_INPUTS"], rows.Select(row => row["status"]));
+        Assert.Equal(1, exitCode);
+        Assert.Contains($"{Range[3]}: QD ({Shift.Qd}) is disconnected", error);
+    }
+
+    [Fact]
+    public async Task Where_an_outage_cannot_be_known_a_note_says_so()
+    {
+        await using var appliance = new FakeAppliance(Shift.Events) { HasRaw = false };
+
+        var json = await _shift.ReplayAsync(appliance.Url, [.. Range, "--retrieval", "json"]);
+        appliance.HasRaw = true;
+        var steps = await _shift.ReplayAsync(appliance.Url, [.. Range, "--retrieval", "atTime", "--every", "1m"]);
+
+        Assert.Matches("Outages may be hidden: .*JSON", json.Summary);
+        Assert.Matches("Outages may be hidden: .*atTime", steps.Summary);
+    }
+
+    [Fact]
+    public async Task A_redirect_is_followed_with_the_password_on_its_own_host_and_without_it_elsewhere()
+    {
+        string[] steps = [.. Range, "--retrieval", "atTime", "--every", "1m"];
+        await using var elsewhere = new FakeAppliance(Shift.Events);
+        await using var appliance = new FakeAppliance(Shift.Events) { Demands = "Basic b3A6cy9lQGMjcmV0", MovedTo = "/moved" };
+        var url = appliance.Url.Replace("http://", "pbraw://op:s/e@c%23ret@", StringComparison.Ordinal);
+
+        _shift.AssertIsTheShift((await _shift.ReplayAsync(url, steps)).Rows);
+        appliance.MovedTo = elsewhere.Url.Replace("/retrieval", "", StringComparison.Ordinal);
+        _shift.AssertIsTheShift((await _shift.ReplayAsync(url, steps)).Rows);
+
+        Assert.Equal([""], elsewhere.Authorizations.Distinct());
+    }
+
+    [Theory]
+    [InlineData("http://op:secret@HOST/retrieval", 1, "HTTP 401")]
+    [InlineData("http://op:secret@HOST/mgmt", 2, "the path is wrong")]
+    [InlineData("http://op:secret@HOST:x/retrieval", 2, "is not a URL")]
+    [InlineData("pva://op:secret@HOST/retrieval", 2, "is not a URL")]
+    public async Task A_wrong_address_is_named_without_its_password(string url, int expectedExit, string hint)
+    {
+        await using var appliance = new FakeAppliance(Shift.Events) { Demands = hint == "HTTP 401" ? "Basic other" : null };
+
+        var (exitCode, output, error) = await _shift.RunAsync(url.Replace("HOST", new Uri(appliance.Url).Authority, StringComparison.Ordinal), Range);
+
+        Assert.Equal(expectedExit, exitCode);
+        Assert.Contains(hint, error);
+        Assert.DoesNotContain("secret", output + error);
     }
 
     private async Task<(List<MachineState> States, string Notes)> LoadAsync(FakeAppliance appliance, bool json, TimeSpan timeout)

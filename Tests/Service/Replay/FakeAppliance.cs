@@ -52,6 +52,19 @@ internal sealed class FakeAppliance : IAsyncDisposable
 
     public ConcurrentBag<int> InFlight { get; } = [];
 
+    /// <summary>The PVs that are disconnected now, and since how many seconds into the shift.</summary>
+    public Dictionary<string, double> StillLost { get; } = [];
+
+    /// <summary>Where every request is sent on to, with a 301. Its own /moved is answered by itself.</summary>
+    public string? MovedTo { get; set; }
+
+    /// <summary>The Authorization header that it insists on.</summary>
+    public string? Demands { get; set; }
+
+    public bool HasRaw { get; set; } = true;
+
+    public ConcurrentBag<string> Authorizations { get; } = [];
+
     private List<Recorded> Values { get; }
 
     public ValueTask DisposeAsync() => _app.DisposeAsync();
@@ -62,7 +75,22 @@ internal sealed class FakeAppliance : IAsyncDisposable
     private async Task AnswerAsync(HttpContext context)
     {
         var (request, response) = (context.Request, context.Response);
-        if (request.QueryString.Value.AsSpan().ContainsAny("{}^+") || (request.Method == "POST" && request.ContentType != "application/json"))
+        Authorizations.Add($"{request.Headers.Authorization}");
+        var hasMoved = request.Path.StartsWithSegments("/moved", out var rest);
+        request.Path = hasMoved ? rest : request.Path;
+        if (MovedTo is not null && !hasMoved)
+        {
+            response.Redirect($"{MovedTo}{request.Path}{request.QueryString}", permanent: true);
+        }
+        else if (Demands is not null && request.Headers.Authorization != Demands)
+        {
+            response.StatusCode = 401;
+        }
+        else if (!request.Path.StartsWithSegments("/retrieval/data") || (!HasRaw && request.Path == "/retrieval/data/getData.raw"))
+        {
+            response.StatusCode = 404;
+        }
+        else if (request.QueryString.Value.AsSpan().ContainsAny("{}^+") || (request.Method == "POST" && request.ContentType != "application/json"))
         {
             response.StatusCode = 400;
         }
@@ -94,7 +122,10 @@ internal sealed class FakeAppliance : IAsyncDisposable
         }
 
         var values = all[Math.Max(0, all.FindLastIndex(each => each.Time <= Time(context.Request, "from")))..^(mishap == Mishap.CutBetweenSamples ? 1 : 0)];
-        var body = context.Request.Path == "/retrieval/data/getData.raw" ? Formats.Raw(values) : Encoding.UTF8.GetBytes(Formats.Json(values));
+        var outage = StillLost.TryGetValue(pv, out var since) ? Formats.RawOutage(new(pv, 0, 0, since)) : [];
+        var body = context.Request.Path == "/retrieval/data/getData.raw"
+            ? [.. Formats.Raw(values), .. outage]
+            : Encoding.UTF8.GetBytes(Formats.Json(values));
         context.Response.ContentLength = mishap == Mishap.ConnectionCut ? body.Length + 10 : null;
         await context.Response.Body.WriteAsync(mishap == Mishap.CutInASample ? body[..^5] : body);
         await Task.Delay(mishap == Mishap.Silence ? Timeout.Infinite : 0, context.RequestAborted);

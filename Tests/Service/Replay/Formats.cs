@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 using Google.Protobuf;
 using static System.FormattableString;
 
@@ -39,7 +40,7 @@ internal static class Formats
 
     public static string Json(IEnumerable<Recorded> values) => $$"""[{"meta": {"name": "{{values.First().Pv}}"}, "data": [{{string.Join(",\n", values.Select(Entry))}}]}]""";
 
-    public static string Entry(Recorded each) => Invariant($$"""{"secs": {{each.Time.ToUnixTimeSeconds()}}, "nanos": 0, "val": {{each.Value}}, "severity": 0, "status": 0""")
+    public static string Entry(Recorded each) => Invariant($$"""{"secs": {{each.Time.ToUnixTimeSeconds()}}, "nanos": 0, "val": {{Value(each)}}, "severity": 0, "status": 0""")
         + (each.LostAt is null ? "}" : $$$""", "fields": {"cnxlostepsecs": "{{{LostSeconds(each)}}}"}}""");
 
     public static byte[] Raw(IEnumerable<Recorded> values) => [.. values.GroupBy(each => each.Time.Year).SelectMany(chunk => (byte[])
@@ -52,6 +53,15 @@ internal static class Formats
             .. each.LostAt is null ? [] : Field(7, [.. Field(1, "cnxlostepsecs"), .. Field(2, $"{LostSeconds(each)}")]),
         ])),
     ]).Skip(1)];
+
+    /// <summary>The empty chunk with which the appliance's engine tells of a PV that is still disconnected.</summary>
+    public static byte[] RawOutage(Recorded lost) =>
+    [
+        (byte)'\n',
+        .. Line([0x08, 6, .. Field(2, lost.Pv), 0x18, .. Varint(2024), .. Field(15, [.. Field(1, "cnxlostepsecs"), .. Field(2, $"{LostSeconds(lost)}")])]),
+    ];
+
+    private static string Value(Recorded each) => each.Elements is null ? Invariant($"{each.Value}") : JsonSerializer.Serialize(each.Elements);
 
     private static long LostSeconds(Recorded each) => Shift.Start.AddSeconds(each.LostAt!.Value).ToUnixTimeSeconds();
 

@@ -10,6 +10,9 @@ namespace Aia.Tests.Service.Replay;
 /// <summary>One recorded value, at so many seconds into the shift. With <paramref name="LostAt"/>, it ends an outage.</summary>
 internal sealed record Recorded(string Pv, double Seconds, double Value, double? LostAt = null)
 {
+    /// <summary>In place of the value, for a waveform. Only JSON is written with them.</summary>
+    public double[]? Elements { get; init; }
+
     public DateTimeOffset Time => Shift.Start.AddMilliseconds(Math.Round(1000 * Seconds));
 }
 

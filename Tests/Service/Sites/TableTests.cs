@@ -44,6 +44,7 @@ public sealed class TableTests : IDisposable
     [InlineData("pv,value\nA,\"1,234\"\n", "t.csv:2: '1,234' could have")]
     [InlineData("Title\n\npv,value\n\nA,12 mA\n", "t.csv:5: 'value' must be a number, not '12 mA'")]
     [InlineData("pv,value\n,mA\nA,1\n", "t.csv:2: 'pv' is empty")]
+    [InlineData("pv,value,unit\nA,1,A\nB,1,mA\n", "t.csv:3: 'mA' is not converted")]
     [InlineData("pv,value\nA,NaN\n", "t.csv:2: 'value' must be a number")]
     [InlineData("pv,value\nA,\n", "t.csv:2: 'value' is empty")]
     [InlineData("pv,value\nA,1\nA,2\n", "t.csv:3: A has another value on line 2")]
