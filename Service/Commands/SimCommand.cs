@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
 using Aia.Physics.Files;
+using Aia.Service.Machine;
 using Aia.Service.Simulation;
 using Aia.Service.Sites;
 using Microsoft.Extensions.Logging;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Aia.Physics.Formats;
+using Aia.Service.Machine;
 using Aia.Service.Sites;
 using Aia.Service.Sites.Authoring;
 

@@ -3,17 +3,6 @@ using Aia.Service.Sites;
 
 namespace Aia.Service.Hosting;
 
-/// <summary>The site file's <c>folders</c> section.</summary>
-internal sealed record FolderOptions
-{
-    /// <summary>For the reference and the journal.</summary>
-    [SitePath]
-    public string? State { get; init; }
-
-    [SitePath]
-    public string? Logs { get; init; }
-}
-
 /// <summary>Where a daemon writes: as the site says, else as systemd says, else in the user's data folder.</summary>
 internal static class Folders
 {

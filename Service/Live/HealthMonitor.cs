@@ -1,6 +1,6 @@
 using System.Diagnostics.Metrics;
-using Aia.Service.Machine;
 using Aia.Service.Pipeline;
+using Aia.Service.Sites;
 
 namespace Aia.Service.Live;
 

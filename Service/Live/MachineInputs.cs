@@ -1,5 +1,4 @@
 using Aia.Epics.ChannelAccess;
-using Aia.Service.Machine;
 using Aia.Service.Sites;
 
 namespace Aia.Service.Live;
@@ -10,13 +9,18 @@ internal static class MachineInputs
     /// <summary>Feeds the trigger until the client is disposed.</summary>
     public static void Follow(this CaClient client, Site site, ChangeTrigger trigger)
     {
+        List<(string, Action<Sample?>)> listeners = [];
         foreach (var input in site.Inputs)
         {
-            client.Subscribe(input.Pv, sample => trigger.Update(input, Reading.Of(sample)), PvType.Real64);
+            listeners.Add((input.Pv, sample => trigger.Update(input, Reading.Of(sample))));
             if (input.SetpointPv is { } setpoint && setpoint != input.Pv)
             {
-                client.Subscribe(setpoint, sample => trigger.UpdateSetpoint(input, Reading.Of(sample) is { IsUsable: true } reading ? reading.Value : double.NaN), PvType.Real64);
+                listeners.Add((setpoint, sample => trigger.UpdateSetpoint(input, ValueOf(Reading.Of(sample)))));
             }
         }
+
+        client.SubscribeNumbers(listeners);
+
+        static double ValueOf(Reading reading) => reading.IsUsable ? reading.Value : double.NaN;
     }
 }

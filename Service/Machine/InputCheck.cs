@@ -18,8 +18,7 @@ internal static class InputCheck
     private static bool IsEssential(Input input, Site site) => input.Kind switch
     {
         InputKind.Corrector => site.OrbitMode != OrbitMode.Measured,
-        InputKind.Energy or InputKind.RfFrequency => true,
-        _ => input.IsSupply,
+        _ => input.IsSetting,
     };
 
     private static InputProblem? ProblemOfQuality(Input input, Reading reading, bool essential) => reading.Quality switch
@@ -33,6 +32,11 @@ internal static class InputCheck
 
     private static InputProblem? ProblemOfValue(Input input, MachineState state)
     {
+        if (state[input.Index].Doubt is { } doubt)
+        {
+            return InputProblem.Of(input, ProblemKind.Doubtful, false, doubt);
+        }
+
         var (value, (min, max)) = (state[input.Index].Value, input.Range);
 
         // A supply that is off reads a little below zero half of the time.

@@ -7,6 +7,7 @@ internal enum ProblemKind
     Missing,
     Disconnected,
     Invalid,
+    Doubtful,
     NotANumber,
     FromDesign,
     OutsideCurve,

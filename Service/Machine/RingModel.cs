@@ -59,7 +59,8 @@ internal sealed class RingModel
 
     /// <summary>A lost PV's last value is a better guess than the design, but an INVALID one may be anything.</summary>
     private static double ValueOf(Input input, MachineState state) =>
-        input.IsUsed && state[input.Index] is { Quality: Quality.Good or Quality.Disconnected, Value: var value } && double.IsFinite(value) ? value : double.NaN;
+        input.IsUsed && state[input.Index] is ({ IsUsable: true } or { Quality: Quality.Disconnected }) and { Value: var value }
+            && double.IsFinite(value) ? value : double.NaN;
 
     private (Lattice Lattice, double Delta) Excite(MachineState state, List<InputProblem> problems)
     {

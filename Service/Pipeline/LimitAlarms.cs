@@ -1,6 +1,6 @@
 using Aia.Physics.Analysis;
 using Aia.Physics.Confirmation;
-using Aia.Service.Pipeline.Options;
+using Aia.Service.Sites.Options;
 
 namespace Aia.Service.Pipeline;
 

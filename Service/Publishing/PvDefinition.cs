@@ -3,7 +3,7 @@ using System.Text;
 using Aia.Epics.ChannelAccess;
 using Aia.Service.Live;
 using Aia.Service.Pipeline;
-using Aia.Service.Pipeline.Options;
+using Aia.Service.Sites.Options;
 
 namespace Aia.Service.Publishing;
 

@@ -2,8 +2,8 @@ using Aia.Epics.ChannelAccess;
 using Aia.Physics.Files;
 using Aia.Service.Live;
 using Aia.Service.Pipeline;
-using Aia.Service.Pipeline.Options;
 using Aia.Service.Sites;
+using Aia.Service.Sites.Options;
 
 namespace Aia.Service.Publishing;
 

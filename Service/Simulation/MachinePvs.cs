@@ -1,6 +1,5 @@
 using System.Net;
 using Aia.Epics.ChannelAccess;
-using Aia.Service.Machine;
 using Aia.Service.Sites;
 
 namespace Aia.Service.Simulation;

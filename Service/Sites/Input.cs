@@ -1,5 +1,3 @@
-using Aia.Service.Machine;
-
 namespace Aia.Service.Sites;
 
 internal enum InputKind
@@ -19,7 +17,7 @@ internal enum InputKind
 }
 
 /// <summary>One number that is read from the machine: a supply, one plane of a BPM, or a property of the beam. Values are in the PV's units.</summary>
-/// <param name="Index">Its place in <see cref="Site.Inputs"/> and in every <see cref="MachineState"/>.</param>
+/// <param name="Index">Its place in <see cref="Site.Inputs"/> and in every machine state.</param>
 /// <param name="Kind">What it drives or measures.</param>
 /// <param name="Pv">The PV to read: the readback, or the setpoint where there is none.</param>
 /// <param name="Label">What operators call it. No two are alike.</param>
@@ -52,7 +50,11 @@ internal sealed record Input(int Index, InputKind Kind, string Pv, string Label)
     /// <summary>False for what the model ignores, such as a BPM in the design mode.</summary>
     public bool IsUsed { get; init; } = true;
 
-    public bool IsSupply => Kind <= InputKind.Corrector;
+    public bool IsSupply => Kind is InputKind.Dipole or InputKind.Quadrupole or InputKind.SkewQuadrupole or InputKind.Sextupole
+        or InputKind.Multipole or InputKind.Corrector;
+
+    /// <summary>Whether someone sets it, so that it can be tried in a what-if and blamed for a change. The rest are measurements.</summary>
+    public bool IsSetting => IsSupply || Kind is InputKind.RfFrequency or InputKind.Energy;
 
     /// <summary>A PV's name without the .VAL that means the same.</summary>
     public static string RecordName(string pv) => pv.EndsWith(".VAL", StringComparison.Ordinal) ? pv[..^4] : pv;

@@ -1,11 +1,5 @@
 using System.ComponentModel.DataAnnotations;
-using Aia.Service.Hosting;
-using Aia.Service.Journal;
-using Aia.Service.Live;
-using Aia.Service.Pipeline.Options;
-using Aia.Service.Simulation;
 using Aia.Service.Sites.Options;
-using Aia.Service.Web;
 
 namespace Aia.Service.Sites;
 

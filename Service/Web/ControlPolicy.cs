@@ -1,4 +1,5 @@
 using System.Net;
+using Aia.Service.Sites.Options;
 using Microsoft.AspNetCore.Http;
 
 namespace Aia.Service.Web;

@@ -2,6 +2,7 @@ using Aia.Epics.Archiver;
 using Aia.Epics.History;
 using Aia.Physics.Files;
 using Aia.Service.Machine;
+using Aia.Service.Sites;
 
 namespace Aia.Service.Replay.Sources;
 

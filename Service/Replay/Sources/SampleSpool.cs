@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Aia.Service.Machine;
+using Aia.Service.Sites;
 using Microsoft.Win32.SafeHandles;
 
 namespace Aia.Service.Replay.Sources;

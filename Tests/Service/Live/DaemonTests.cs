@@ -1,9 +1,9 @@
 using System.Net;
 using Aia.Epics.ChannelAccess;
 using Aia.Physics.Files;
-using Aia.Service.Live;
 using Aia.Service.Pipeline;
 using Aia.Service.Publishing;
+using Aia.Service.Sites.Options;
 
 namespace Aia.Tests.Service.Live;
 

@@ -3,6 +3,7 @@ using Aia.Epics.Archiver;
 using Aia.Service.Machine;
 using Aia.Service.Pipeline;
 using Aia.Service.Replay.Sources;
+using Aia.Service.Sites;
 
 namespace Aia.Tests.Service.Replay;
 

@@ -1,4 +1,5 @@
 using Aia.Service.Machine;
+using Aia.Service.Sites;
 
 namespace Aia.Tests.Service.Sites;
 

@@ -1,7 +1,7 @@
 using System.ComponentModel.DataAnnotations;
 using Aia.Physics.Analysis;
 
-namespace Aia.Service.Pipeline.Options;
+namespace Aia.Service.Sites.Options;
 
 /// <summary>The site file's <c>analysis</c> section.</summary>
 internal sealed record AnalysisSection

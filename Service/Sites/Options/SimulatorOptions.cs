@@ -1,7 +1,6 @@
 using System.ComponentModel.DataAnnotations;
-using Aia.Service.Sites;
 
-namespace Aia.Service.Simulation;
+namespace Aia.Service.Sites.Options;
 
 /// <summary>The site file's <c>simulator</c> section.</summary>
 internal sealed record SimulatorOptions

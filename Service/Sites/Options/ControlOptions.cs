@@ -1,7 +1,7 @@
 using System.Net;
 using Aia.Physics.Files;
 
-namespace Aia.Service.Live;
+namespace Aia.Service.Sites.Options;
 
 /// <summary>The site file's <c>control</c> section.</summary>
 internal sealed record ControlOptions

@@ -1,6 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 
-namespace Aia.Service.Web;
+namespace Aia.Service.Sites.Options;
 
 /// <summary>The site file's <c>web</c> section.</summary>
 internal sealed record WebOptions

@@ -1,9 +1,9 @@
 using Aia.Physics.Files;
 using Aia.Physics.Optics;
-using Aia.Service.Machine;
+using Aia.Service.Sites;
 using Aia.Service.Sites.Binding;
 
-namespace Aia.Service.Sites;
+namespace Aia.Service.Machine;
 
 /// <summary>Looks for what is implausible in a site that loads.</summary>
 internal static class SiteAudit

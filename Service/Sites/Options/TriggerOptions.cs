@@ -1,6 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 
-namespace Aia.Service.Live;
+namespace Aia.Service.Sites.Options;
 
 /// <summary>The site file's <c>trigger</c> section.</summary>
 internal sealed record TriggerOptions

@@ -1,6 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 
-namespace Aia.Service.Journal;
+namespace Aia.Service.Sites.Options;
 
 /// <summary>The site file's <c>journal</c> section. The oldest results go when either limit is passed.</summary>
 internal sealed record JournalOptions

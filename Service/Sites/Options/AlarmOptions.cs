@@ -1,6 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 
-namespace Aia.Service.Pipeline.Options;
+namespace Aia.Service.Sites.Options;
 
 /// <summary>The site file's <c>alarms</c> section.</summary>
 internal sealed record AlarmOptions
