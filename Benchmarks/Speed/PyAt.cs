@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Json;
 using Aia.Physics.Lattices;
 using Aia.Physics.Optics;
+using Aia.Physics.Rf;
 
 namespace Aia.Benchmarks.Speed;
 
@@ -11,8 +12,9 @@ internal sealed record PyAt(string Folder, string Python)
     /// <summary>Its default ten steps leave an error in the tune; a larger one than this means that it has another ring.</summary>
     private const double TuneTolerance = 5e-3;
 
-    /// <summary>The least time, on one core, to track these particles.</summary>
-    public double Seconds(Lattice lattice, IEnumerable<(PhasePoint Point, double Delta)> launches, int turns, int repeats)
+    /// <summary>The least time, on one core, to track these particles; with a bucket, in six dimensions.</summary>
+    public double Seconds(
+        Lattice lattice, IEnumerable<(PhasePoint Point, double Delta)> launches, int turns, int repeats, RfBucket? rf = null)
     {
         var start = new ProcessStartInfo(Python, [Path.Combine(AppContext.BaseDirectory, "Speed", "pyat_peer.py")])
         {
@@ -25,6 +27,7 @@ internal sealed record PyAt(string Folder, string Python)
         {
             turns,
             repeats,
+            rf = rf is null ? null : new { voltage = rf.VoltageV, harmonic = rf.HarmonicNumber, energy = 1e9 * lattice.EnergyGeV },
             launches = launches.Select(launch => new[] { launch.Point.XM, launch.Point.Px, launch.Point.YM, launch.Point.Py, launch.Delta, 0 }),
             elements = lattice.Elements.Select(Describe),
         }));

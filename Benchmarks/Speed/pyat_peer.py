@@ -36,16 +36,30 @@ def build(e):
 
 def seconds(ring, launches, turns):
     particles = np.asfortranarray(np.array(launches, dtype=float).T)
-    start = time.perf_counter()
+    start = time.process_time()
     ring.track(particles, turns, in_place=True)
-    return time.perf_counter() - start
+    return time.process_time() - start
+
+
+def with_rf(ring, rf):
+    """Adds a cavity, and lets the dipoles and quadrupoles radiate."""
+    ring = ring.deepcopy()
+    ring.energy = rf["energy"]
+    frequency = rf["harmonic"] * at.constants.clight / ring.circumference
+    ring.append(at.RFCavity("RF", 0, rf["voltage"], frequency, rf["harmonic"], rf["energy"]))
+    ring.enable_6d()
+    for element in ring:
+        if element.PassMethod == "StrMPoleSymplectic4Pass" and any(element.PolynomB[1:2]):
+            element.PassMethod = "StrMPoleSymplectic4RadPass"
+    return ring
 
 
 job = json.load(sys.stdin)
 ring = at.Lattice([build(e) for e in job["elements"]], energy=1e9, periodicity=1)
-seconds(ring, job["launches"][:1], 1)
+tracked = with_rf(ring, job["rf"]) if job["rf"] else ring
+seconds(tracked, job["launches"][:1], 1)
 result = {
-    "seconds": min(seconds(ring, job["launches"], job["turns"]) for _ in range(job["repeats"])),
+    "seconds": min(seconds(tracked, job["launches"], job["turns"]) for _ in range(job["repeats"])),
     "tuneX": float(ring.get_tune()[0]),
 }
 print(json.dumps(result))

@@ -10,6 +10,9 @@ namespace Aia.Physics.Beams;
 /// <param name="Minus">The largest loss, as a positive number.</param>
 public readonly record struct LocalAcceptance(double SM, double Plus, double Minus);
 
+/// <summary>The momentum aperture at one place, and what ended it on each side.</summary>
+internal sealed record TrackedAcceptance(double Plus, double Minus, ParticleLoss? PlusLoss, ParticleLoss? MinusLoss);
+
 /// <summary>Gives particles on the closed orbit ever larger changes of momentum, as Touschek scattering does.</summary>
 internal static class AcceptanceScan
 {
@@ -39,18 +42,21 @@ internal static class AcceptanceScan
         return
         [
             .. stretches.SelectMany((stretch, i) => new[] { stretch.FromM, stretch.ToM }.Distinct()
-                .Select(sM => new LocalAcceptance(sM, Step * edges[i].Plus.Steps, Step * edges[i].Minus.Steps))),
+                .Select(sM => new LocalAcceptance(sM, edges[i].Plus, edges[i].Minus))),
         ];
     }
 
-    /// <summary>The edges at some places, in units of <see cref="Step"/>.</summary>
-    public static (Edge Plus, Edge Minus)[] At(EdgeScan scan, IEnumerable<Place> places)
+    /// <summary>The momentum aperture at each place.</summary>
+    public static TrackedAcceptance[] At(EdgeScan scan, IEnumerable<Place> places)
     {
         Func<double, Launch>[] rays = [.. places.SelectMany(place => new[] { Ray(place, Step), Ray(place, -Step) })];
 
         // The grid reaches farther towards +δ, and a ray must end in a loss.
         var maxSteps = (int)Math.Ceiling(2 * scan.Tracker.Setup.DeltaRange / Step) + Stride;
-        return [.. (scan with { Bisections = Bisections }).Run(rays, maxSteps).Chunk(2).Select(sides => (sides[0], sides[1]))];
+        var edges = (scan with { Bisections = Bisections }).Run(rays, maxSteps);
+        return [.. edges.Chunk(2).Select(sides => new TrackedAcceptance(Size(sides[0]), Size(sides[1]), sides[0].Loss, sides[1].Loss))];
+
+        static double Size(Edge edge) => Math.Round(Step * edge.Steps, 9);
 
         static Func<double, Launch> Ray(Place place, double step) => steps =>
             new(place, new(Vector256.Create(0, 0, VerticalSeedM, 0), steps * step, 0));

@@ -10,6 +10,11 @@ namespace Aia.Physics.Beams;
 /// <param name="LengthM">Its rms length.</param>
 public sealed record InjectedBeam(PhasePoint Offset, PlanePair EmittanceM, double EnergySpread, double LengthM)
 {
+    /// <summary>Several synchrotron periods, in which the prompt losses happen. A beam at the aperture's edge goes on leaking.</summary>
+    internal const int UsualTurns = 512;
+
+    internal const int DefaultParticles = 1000;
+
     /// <summary>The element at whose entrance it stands. Null is the ring's start.</summary>
     public string? Point { get; init; }
 
@@ -29,7 +34,7 @@ public sealed record InjectedBeam(PhasePoint Offset, PlanePair EmittanceM, doubl
     public double LagM { get; init; }
 
     /// <summary>How many particles to draw. The same ones are drawn each time, so that two rings differ by less than the error.</summary>
-    public int Particles { get; init; } = 1000;
+    public int Particles { get; init; } = DefaultParticles;
 
     internal void Validate()
     {

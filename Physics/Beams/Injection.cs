@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using Aia.Physics.Optics;
+using Aia.Physics.Radiation;
 using Aia.Physics.SixD;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Random;
@@ -27,7 +28,13 @@ public sealed record InjectionResult
 
     /// <summary>One for each particle that was lost.</summary>
     public ImmutableArray<ParticleLoss> Losses { get; internal init; }
+
+    /// <summary>The losses gathered by element and reason, the largest first.</summary>
+    internal ImmutableArray<LossPlace> Places { get; init; }
 }
+
+/// <summary>The particles that one element loses for one reason. Its position is that of its entrance.</summary>
+internal sealed record LossPlace(string Name, double SM, LossReason Reason, int Particles, int MedianTurn);
 
 /// <summary>Draws an injected beam, and tracks it.</summary>
 internal static class Injection
@@ -47,7 +54,7 @@ internal static class Injection
 
         var aperture = OffsetScan.Run(scan, new(place, centre), stepM);
         var edgeM = EdgeSigmas * double.Hypot(Math.Sqrt(beam.EmittanceM.X * betaM.X), beam.EnergySpread * dispersion[0]);
-        var (count, efficiency) = ((double)beam.Particles, 1 - (losses.Length / (double)beam.Particles));
+        var (count, efficiency) = ((double)beam.Particles, (beam.Particles - losses.Length) / (double)beam.Particles);
         return new()
         {
             Efficiency = efficiency,
@@ -55,6 +62,7 @@ internal static class Injection
             MarginM = Math.Min(aperture.PlusM - beam.Offset.XM, aperture.MinusM + beam.Offset.XM) - edgeM,
             Particles = beam.Particles,
             Losses = losses,
+            Places = Gather(losses, scan.Tracker.Setup.Optics),
         };
 
         Point6 Draw()
@@ -70,4 +78,17 @@ internal static class Injection
             return Math.Sqrt(emittanceM / beta) * Vector128.Create(beta * position, angle - (tilt * position));
         }
     }
+
+    private static ImmutableArray<LossPlace> Gather(ImmutableArray<ParticleLoss> losses, SampledOptics ring) =>
+    [
+        .. losses.GroupBy(loss => (loss.Element, loss.Reason), loss => loss.Turn)
+            .Select(turns => new LossPlace(
+                ring.Lattice.Elements[turns.Key.Element].Name,
+                ring.EntrancesM[turns.Key.Element],
+                turns.Key.Reason,
+                turns.Count(),
+                turns.Order().ElementAt(turns.Count() / 2)))
+            .OrderByDescending(place => place.Particles)
+            .ThenBy(place => place.SM),
+    ];
 }

@@ -22,7 +22,7 @@ public sealed class StoredBeam
 
     private BeamTracker? _tracker;
 
-    private StoredBeam(BeamStatus status, string? message) => (Status, Message) = (status, message);
+    private StoredBeam(RfSystem rf, BeamStatus status, string? message) => (Rf, Status, Message) = (rf, status, message);
 
     /// <summary>Whether a beam is stored.</summary>
     public BeamStatus Status { get; }
@@ -31,7 +31,7 @@ public sealed class StoredBeam
     public string? Message { get; }
 
     /// <summary>What was assumed or left out in choosing the RF from the lattice.</summary>
-    public ImmutableArray<string> Notes => Rf?.Notes ?? [];
+    public ImmutableArray<string> Notes => Rf.Notes;
 
     /// <summary>It needs only the energy and a stable ring, so a beam that the RF does not hold may have one too.</summary>
     public BeamEquilibrium? Equilibrium { get; private init; }
@@ -42,7 +42,7 @@ public sealed class StoredBeam
     /// <summary>The momentum at which the RF frequency holds the beam.</summary>
     public double Delta => Setup?.Optics.Delta ?? 0;
 
-    internal RfSystem? Rf { get; private init; }
+    internal RfSystem Rf { get; }
 
     internal RingSetup? Setup { get; private init; }
 
@@ -53,31 +53,31 @@ public sealed class StoredBeam
         var rf = RfSystem.Choose(lattice, settings);
         if (lattice.EnergyGeV is not ({ } energyGeV and > Electron.RestEnergyGeV))
         {
-            return new(BeamStatus.NoEnergy, "the beam energy is not known") { Rf = rf };
+            return new(rf, BeamStatus.NoEnergy, "the beam energy is not known");
         }
 
         var (optics, instability) = SynchronousOrbit.Find(lattice, rf);
         var (equilibrium, undamped) = optics is null ? (null, null) : BeamEquilibrium.Of(optics, energyGeV);
         if (optics is null || equilibrium is null)
         {
-            return new(BeamStatus.Unstable, instability ?? undamped) { Rf = rf };
+            return new(rf, BeamStatus.Unstable, instability ?? undamped);
         }
 
         if (rf is not { VoltageV: { } voltageV, HarmonicNumber: { } harmonicNumber })
         {
-            return new(BeamStatus.NoRf, rf.Unknown) { Rf = rf, Equilibrium = equilibrium };
+            return new(rf, BeamStatus.NoRf, rf.Unknown) { Equilibrium = equilibrium };
         }
 
         if (voltageV <= equilibrium.EnergyLossEv)
         {
             var (voltageMV, lossMeV) = (voltageV / 1e6, equilibrium.EnergyLossEv / 1e6);
             var message = Invariant($"an RF voltage of {voltageMV:G4} MV cannot hold a beam that radiates {lossMeV:G4} MeV in a turn");
-            return new(BeamStatus.VoltageTooLow, message) { Rf = rf, Equilibrium = equilibrium };
+            return new(rf, BeamStatus.VoltageTooLow, message) { Equilibrium = equilibrium };
         }
 
         var bucket = RfBucket.Of(voltageV, harmonicNumber, equilibrium, energyGeV, optics.CircumferenceM);
         var setup = SetUp(optics, rf, equilibrium, bucket, energyGeV);
-        return new(BeamStatus.Stored, null) { Rf = rf, Equilibrium = equilibrium, Bucket = bucket, Setup = setup };
+        return new(rf, BeamStatus.Stored, null) { Equilibrium = equilibrium, Bucket = bucket, Setup = setup };
     }
 
     /// <summary>The aperture along x, at an element's entrance or else at the ring's start.</summary>
@@ -119,8 +119,8 @@ public sealed class StoredBeam
         return Scan(options, cancellation) is { } scan ? Injection.Run(scan, beam, PlaceOf(scan, beam.Point), options.StepM) : null;
     }
 
-    /// <summary>The momentum aperture at one point, in units of <see cref="AcceptanceScan.Step"/>, with every step tried.</summary>
-    internal (Edge Plus, Edge Minus)? TrackAcceptance(TrackingOptions options, string? point, CancellationToken cancellation = default) =>
+    /// <summary>The momentum aperture at one point, with every step tried.</summary>
+    internal TrackedAcceptance? TrackAcceptance(TrackingOptions options, string? point, CancellationToken cancellation = default) =>
         Scan(options, cancellation) is { } scan ? AcceptanceScan.At(scan, [PlaceOf(scan, point)])[0] : null;
 
     internal EdgeScan? Scan(TrackingOptions options, CancellationToken cancellation = default)
@@ -136,7 +136,7 @@ public sealed class StoredBeam
             ? kept
             : new(Setup with { Apertures = options.PhysicalApertures }, cancellation);
         _tracker = tracker;
-        return new(tracker, options.Turns, new() { MaxDegreeOfParallelism = options.Threads ?? -1, CancellationToken = cancellation });
+        return new(tracker, options.Turns, options.Parallelism(cancellation));
     }
 
     private static RingSetup SetUp(SampledOptics optics, RfSystem rf, BeamEquilibrium beam, RfBucket bucket, double energyGeV)

@@ -66,8 +66,8 @@ public class BeamReferenceTests
         var scan = beam.Scan(OneThread, TestContext.Current.CancellationToken)!;
         foreach (var (point, edges) in points.Zip(AcceptanceScan.At(scan, places)))
         {
-            Assert.Equal(Number(point, "plus"), AcceptanceScan.Step * edges.Plus.Steps, 0.003);
-            Assert.Equal(Number(point, "minus"), AcceptanceScan.Step * edges.Minus.Steps, 0.003);
+            Assert.Equal(Number(point, "plus"), edges.Plus, 0.003);
+            Assert.Equal(Number(point, "minus"), edges.Minus, 0.003);
         }
     }
 

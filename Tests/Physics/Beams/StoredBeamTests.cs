@@ -64,7 +64,7 @@ public class StoredBeamTests
         Assert.Equal((0, 79.2), (acceptance[0].SM, Math.Round(acceptance[^1].SM, 6)));
         Assert.All(acceptance, point => Assert.Equal(beam.Bucket!.Acceptance, point.Plus, 5e-4));
         Assert.All(acceptance, point => Assert.Equal(beam.Bucket!.Acceptance, point.Minus, 5e-4));
-        Assert.Equal(LossReason.Rf, beam.TrackAcceptance(Quick, "QD", Cancellation)!.Value.Plus.Loss?.Reason);
+        Assert.Equal(LossReason.Rf, beam.TrackAcceptance(Quick, "QD", Cancellation)!.PlusLoss?.Reason);
     }
 
     [Fact]
@@ -76,8 +76,8 @@ public class StoredBeamTests
         var beam =
             new Lattice("negative", [bend, .. linear, new("D", ElementKind.Drift) { LengthM = 0.1 }]).Store(Rf with { HarmonicNumber = 1 });
         Assert.True(beam.Equilibrium?.MomentumCompaction < 0, beam.Message);
-        var edges = beam.TrackAcceptance(Quick with { Turns = 2048 }, null, Cancellation)!.Value;
-        Assert.Equal(1, AcceptanceScan.Step * (edges.Plus.Steps + edges.Minus.Steps) / 2 / beam.Bucket!.Acceptance, 0.25);
+        var edges = beam.TrackAcceptance(Quick with { Turns = 2048 }, null, Cancellation)!;
+        Assert.Equal(1, (edges.Plus + edges.Minus) / 2 / beam.Bucket!.Acceptance, 0.25);
     }
 
     /// <summary>A wall at a phase-averaged amplitude cuts a centred beam where exp(−A²/2σ²) of it lies outside.</summary>
