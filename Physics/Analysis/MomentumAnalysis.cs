@@ -1,3 +1,4 @@
+using Aia.Physics.Invariants;
 using Aia.Physics.Optics;
 
 namespace Aia.Physics.Analysis;
@@ -29,6 +30,9 @@ public sealed record MomentumAnalysis
 
     /// <summary>The tune on each torus: at the amplitudes asked for, or else at rising amplitudes from one side to the other.</summary>
     public ImmutableArray<DetuningPoint> Detuning { get; internal init; } = [];
+
+    /// <summary>The change of both tunes with both actions, at small amplitude.</summary>
+    public Anharmonicity? Anharmonicity { get; internal init; }
 
     /// <summary>A resonance so near that the result is doubtful. <see cref="Message"/> names it.</summary>
     internal Resonance? Resonance { get; init; }

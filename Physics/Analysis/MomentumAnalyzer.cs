@@ -37,6 +37,7 @@ internal static class MomentumAnalyzer
             OutermostTorusAperture = outermost is null ? null : scan.ApertureOf(outermost),
             OutermostTorus = outermost is null ? [] : [.. outermost.Points.Select(ring.ToPhysical)],
             Detuning = [.. detuning.Select(point => point.AmplitudeM >= aperture?.PlusM || -point.AmplitudeM >= aperture?.MinusM ? point with { Valid = false } : point)],
+            Anharmonicity = Anharmonicity.Of(ring),
             Order = order,
             Coefficients = PhysicalCoefficients(invariant.Polynomial, modes),
         };

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Aia.Physics.Analysis;
 using Aia.Physics.Confirmation;
 using Aia.Physics.Files;
+using Aia.Physics.Footprints;
 using Aia.Physics.Formats;
 using static Aia.Service.Commands.OptionValues;
 
@@ -13,6 +14,9 @@ internal sealed record AnalyzeRequest(string Path, LatticeFileOptions File, Anal
     public bool QuadrupoleFringes { get; init; }
 
     public bool ExactHamiltonian { get; init; }
+
+    /// <summary>Null where no footprint is wanted.</summary>
+    public FootprintOptions? Footprint { get; init; }
 
     public bool Full { get; init; }
 
@@ -29,17 +33,19 @@ internal sealed class AnalyzeArguments
     private readonly Option<string> _observe = Named<string>("--observe", "ELEMENT", "Observe at this element's entrance. Default: the ring's start.");
     private readonly Option<string[]> _delta = Named<string[]>("--delta", "a,b", "Momentum deviations, as fractions: 0,0.015,-0.015. Default: 0.");
     private readonly Option<string[]> _amplitudes = Named<string[]>("--amplitudes", "mm,mm", "Signed distances from the closed orbit at which to take the tune. Default: tori over both sides.");
+    private readonly Option<string[]> _points = Named<string[]>(
+        "--points", "x:y,x:y", "Launch points, in mm from the closed orbit, at which to take both tunes. Default with --full: a grid of 100.");
     private readonly Option<int?> _order = Named<int?>("--order", "N", $"The order of the invariant, from 3 to {AnalysisOptions.MaxOrder}. Default: those that measured best.");
     private readonly Option<int?> _turns = Named<int?>("--turns", "N", $"Turns that a tracked particle must survive; 0 tracks nothing. Default: {new TrackingOptions().Turns}.");
     private readonly Option<string> _step = Named<string>("--step", "mm", "The spacing of tracked particles. Default: about a fiftieth of the aperture.");
     private readonly Option<bool> _physical = new("--physical-apertures") { Description = "Lose tracked particles on the lattice's apertures too." };
-    private readonly Option<bool> _full = new("--full") { Description = "Add dispersions, the x-y aperture, its frequency map and the momentum aperture. --plots and --report imply it." };
+    private readonly Option<bool> _full = new("--full") { Description = "Add dispersions, the footprint, the x-y aperture, its frequency map and the momentum aperture. --plots and --report imply it." };
     private readonly Option<bool> _json = new("--json") { Description = "Print JSON instead of tables." };
 
     public AnalyzeArguments(Command command)
     {
         _lattice = new(command);
-        command.AddAll(_fringes, _exact, _observe, _delta, _amplitudes, _order, _turns, _step, _physical, _full, _json);
+        command.AddAll(_fringes, _exact, _observe, _delta, _amplitudes, _points, _order, _turns, _step, _physical, _full, _json);
         _report = new(command);
     }
 
@@ -65,8 +71,26 @@ internal sealed class AnalyzeArguments
         {
             QuadrupoleFringes = parsed.GetValue(_fringes),
             ExactHamiltonian = parsed.GetValue(_exact),
+            Footprint = ReadFootprint(parsed, full),
             Full = full,
             Json = parsed.GetValue(_json),
         };
+    }
+
+    private FootprintOptions? ReadFootprint(ParseResult parsed, bool full)
+    {
+        var turns = parsed.GetValue(_turns) ?? new TrackingOptions().Turns;
+        var options = new FootprintOptions
+        {
+            Points = [.. parsed.Pairs(_points).Select(mm => new LaunchPoint(mm.First / 1e3, mm.Second / 1e3))],
+            TrackedTurns = FootprintOptions.TurnsFor(turns),
+        };
+        if (parsed.GetResult(_points) is not null && options.Points.IsEmpty)
+        {
+            throw new InputException($"{_points.Name}: give at least one point, such as -3:1.5.");
+        }
+
+        options.Validate();
+        return full || !options.Points.IsEmpty ? options : null;
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Aia.Physics.Analysis;
+using Aia.Physics.Footprints;
 using Aia.Physics.Formats;
 using Aia.Physics.Optics;
 using Aia.Service.Reports;
@@ -28,6 +29,8 @@ internal static class AnalyzeCommand
             Tracking = request.Tracking is { } tracking ? Analyzer.Confirm(analysis, tracking, cancellation) : null,
             Transverse = request.Full ? Analyzer.EstimateTransverse(analysis) : null,
             Dispersion = request.Full ? Analyzer.Dispersion(analysis) : null,
+            Footprints = request.Footprint is { } footprint ? Footprints(analysis, footprint, cancellation) : [],
+            ResonantTerms = request.Full ? ResonantTerms.Of(analysis.OnMomentum) : null,
         };
 
         var stable = analysis.OnMomentum.Status == MotionStatus.Stable;
@@ -55,6 +58,9 @@ internal static class AnalyzeCommand
 
         return ExitCode.Done;
     }
+
+    private static ImmutableArray<Footprint?> Footprints(RingAnalysis analysis, FootprintOptions options, CancellationToken cancellation) =>
+        [.. analysis.Momenta.Select(momentum => FootprintAnalyzer.Analyze(momentum, options, new() { CancellationToken = cancellation }))];
 
     private static Report Describe(AnalyzeRequest request, LatticeFile file, Study study)
     {

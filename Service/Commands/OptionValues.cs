@@ -19,6 +19,12 @@ internal static class OptionValues
 
     public static double? Number(this ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } text ? Number(option, text) : null;
 
+    /// <summary>Items of the form a:b.</summary>
+    public static IEnumerable<(double First, double Second)> Pairs(this ParseResult parsed, Option<string[]> option) =>
+        parsed.Items(option).Select(text => text.Split(':', StringSplitOptions.TrimEntries) is [var first, var second]
+            ? (Number(option, first), Number(option, second))
+            : throw new InputException($"{option.Name}: '{text}' is not two numbers with a colon between them, such as -3:1.5."));
+
     /// <summary>Such as 500ms, 30s, 5m, 1.5h, 1d or 00:05:00. A bare number is in seconds.</summary>
     public static TimeSpan? Duration(this ParseResult parsed, Option<string> option)
     {

@@ -1,5 +1,6 @@
 using Aia.Physics.Analysis;
 using Aia.Physics.Confirmation;
+using Aia.Physics.Footprints;
 using Aia.Physics.Optics;
 
 namespace Aia.Service.Reports.Analysis;
@@ -12,6 +13,11 @@ internal sealed record Study(RingAnalysis Analysis)
     public TransverseEstimate? Transverse { get; init; }
 
     public DispersionTable? Dispersion { get; init; }
+
+    /// <summary>One for each analysed momentum, or none.</summary>
+    public ImmutableArray<Footprint?> Footprints { get; init; } = [];
+
+    public ResonantTerms? ResonantTerms { get; init; }
 
     /// <summary>Each analysed momentum, beside its tracking.</summary>
     public IEnumerable<(MomentumAnalysis Estimate, TrackedMomentum? Tracked)> Momenta =>

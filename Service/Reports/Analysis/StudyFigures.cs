@@ -1,5 +1,6 @@
 using Aia.Physics.Analysis;
 using Aia.Physics.Confirmation;
+using Aia.Physics.Footprints;
 using Aia.Service.Reports.Charts;
 
 namespace Aia.Service.Reports.Analysis;
@@ -23,7 +24,10 @@ internal static class StudyFigures
     {
         var options = study.Analysis.Options;
         ImmutableArray<double> chosen = [.. options.Momenta.Append(0).Distinct().Order()];
-        return chosen.Length > 1 ? Draw(At(chosen), study) : Draw(At(PaperMomenta), At(ScannedMomenta));
+        var figures = chosen.Length > 1 ? Draw(At(chosen), study) : Draw(At(PaperMomenta), At(ScannedMomenta));
+        var grid = new FootprintOptions { TrackedTurns = tracking is null ? null : FootprintOptions.TurnsFor(tracking.Turns) };
+        var footprint = FootprintAnalyzer.Analyze(study.Analysis.OnMomentum, grid, new() { CancellationToken = cancellation });
+        return figures.Add(FootprintCharts.Figure(footprint));
 
         Study At(ImmutableArray<double> momenta)
         {

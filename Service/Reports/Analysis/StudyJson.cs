@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Aia.Physics.Analysis;
 using Aia.Physics.Confirmation;
+using Aia.Physics.Footprints;
 using Aia.Physics.Optics;
 using static Aia.Service.Reports.Json;
 
@@ -24,13 +25,15 @@ internal static class StudyJson
             ["chromaticity"] = Pair(analysis.Chromaticity),
             ["betaAtStart"] = Pair(ring.Optics?.BetaM),
             ["alphaAtStart"] = Pair(ring.Optics?.Alpha),
-            ["momenta"] = Array(study.Momenta, pair => Momentum(pair.Estimate, pair.Tracked, study.Tracking?.Turns)),
+            ["momenta"] = Array(study.Momenta.Index(), pair =>
+                Momentum(pair.Item.Estimate, pair.Item.Tracked, study.Tracking?.Turns, study.Footprints.ElementAtOrDefault(pair.Index))),
             ["bpmOrbitMm"] = MonitorOrbits(analysis.Orbit),
             ["dispersion"] = study.Dispersion is { } dispersion ? Dispersion(dispersion) : null,
             ["xyAperture"] = study.Transverse is { } estimate ? Estimate(estimate) : null,
             ["trackedXyAperture"] = study.Tracking?.FrequencyMap is { } map ? TrackedAperture(map, study.Tracking.Turns) : null,
             ["frequencyMap"] = study.Tracking?.FrequencyMap?.Points is { } points ? FrequencyMap(points) : null,
             ["momentumAperture"] = study.Tracking?.MomentumAperture is { } momentum ? MomentumAperture(momentum, study.Tracking.Turns) : null,
+            ["resonantTerms"] = FootprintJson.From(study.ResonantTerms),
         };
     }
 
@@ -39,7 +42,7 @@ internal static class StudyJson
     public static JsonObject? Aperture(MidPlaneAperture? aperture) =>
         aperture is { } value ? new() { ["plus"] = Mm(value.PlusM), ["minus"] = Mm(value.MinusM) } : null;
 
-    private static JsonObject Momentum(MomentumAnalysis momentum, TrackedMomentum? tracked, int? turns) => new()
+    private static JsonObject Momentum(MomentumAnalysis momentum, TrackedMomentum? tracked, int? turns, Footprint? footprint) => new()
     {
         ["delta"] = momentum.Delta,
         ["status"] = Name(momentum.Status),
@@ -68,6 +71,8 @@ internal static class StudyJson
             ["residual"] = Array(momentum.Detuning, point => Number(point.Residual)),
             ["valid"] = Array(momentum.Detuning, point => point.Valid),
         },
+        ["anharmonicity"] = FootprintJson.From(momentum.Anharmonicity),
+        ["footprint"] = FootprintJson.From(footprint),
         ["invariant"] = momentum.Coefficients.IsEmpty ? null : new JsonObject
         {
             ["order"] = momentum.Order,

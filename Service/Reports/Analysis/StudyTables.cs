@@ -18,6 +18,7 @@ internal static class StudyTables
         Apertures(study),
         new("Warnings", [], [.. Warnings(study).Select(warning => ImmutableArray.Create(warning))]),
         .. study.Momenta.Select(pair => Detuning(pair.Estimate, pair.Tracked, study.Analysis.Options.AmplitudesM.IsEmpty)),
+        .. FootprintTables.From(study),
         Dispersion(study.Dispersion),
         BeyondMidPlane(study),
     ];

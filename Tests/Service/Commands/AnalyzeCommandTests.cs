@@ -148,7 +148,7 @@ public sealed class AnalyzeCommandTests : IDisposable
 
         Assert.True(exitCode == 0, error);
         var files = Directory.GetFiles(_folder.PathOf("plots"), "*.png");
-        Assert.Equal(9, files.Length);
+        Assert.Equal(10, files.Length);
         Assert.All(files, file =>
         {
             using var image = SKBitmap.Decode(file);
