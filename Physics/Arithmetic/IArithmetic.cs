@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Aia.Physics.Arithmetic;
 
 /// <summary>What an element's map may do with a coordinate. Each map is written once against this, for numbers, lanes and series.</summary>
@@ -20,6 +22,10 @@ internal interface IArithmetic<T>
     static abstract T MulAdd(double a, T b, T c);
 
     static abstract T MulAdd(double a, T b, double c);
+
+    /// <summary>a·b + sum, where nothing else holds the old sum, so that a series can reuse its storage.</summary>
+    [MethodImpl(Compilation.Inline)]
+    static virtual T Accumulate(double a, T b, T sum) => T.MulAdd(a, b, sum);
 
     static abstract T Sqrt(T a);
 

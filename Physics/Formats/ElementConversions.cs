@@ -12,6 +12,8 @@ internal static class ElementConversions
 
     public const double LightSpeedMPerS = 299_792_458;
 
+    public static double RigidityTm(double energyGeV) => energyGeV * 1e9 / LightSpeedMPerS;
+
     public static double ArcOfChord(double chordM, double angleRad) => angleRad == 0 ? chordM : chordM * (angleRad / 2) / Math.Sin(angleRad / 2);
 
     public static double Factorial(int n) => Enumerable.Range(1, n).Aggregate(1.0, (product, factor) => product * factor);

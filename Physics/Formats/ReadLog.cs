@@ -17,6 +17,8 @@ internal sealed class ReadLog(LatticeFileOptions options)
 
     public List<string> Files { get; } = [];
 
+    public DeviceFiles Devices => field ??= new(this);
+
     /// <summary>A file's text. The limits count all files together, so includes cannot multiply them.</summary>
     public string Open(string path)
     {
@@ -34,10 +36,14 @@ internal sealed class ReadLog(LatticeFileOptions options)
         note.Subjects.Add(subject);
     }
 
+    /// <summary>Whether the options name this element or its type.</summary>
+    public bool IsTreatedAsDrift(string name, string type) => options.Treatments.Keys.Any(pattern =>
+        FileSystemName.MatchesSimpleExpression(pattern, name) || FileSystemName.MatchesSimpleExpression(pattern, type));
+
     /// <summary>A powered element that has no model: a drift if the options say so, and otherwise an error at the end.</summary>
     public Element Unmodelled(SourceLocation location, string name, string type, double lengthM)
     {
-        if (options.Treatments.Keys.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name) || FileSystemName.MatchesSimpleExpression(pattern, type)))
+        if (IsTreatedAsDrift(name, type))
         {
             Note(location, name, $"{type} is treated as a drift, as asked");
         }

@@ -1,3 +1,5 @@
+using Aia.Physics.Devices;
+
 namespace Aia.Physics.Lattices;
 
 /// <summary>
@@ -49,6 +51,12 @@ public sealed record Element(string Name, ElementKind Kind)
     internal Aperture? Aperture { get; init; }
 
     internal Hamiltonian Hamiltonian { get; init; }
+
+    /// <summary>∫Bs ds/Bρ of a solenoid with hard edges: MAD-X's KS times the length.</summary>
+    internal double SolenoidKsL { get; init; }
+
+    /// <summary>The undulator or wiggler that fills the element.</summary>
+    internal InsertionDevice? Device { get; init; }
 
     /// <summary>The RF at the element's centre. In four dimensions the element stays a drift.</summary>
     internal Cavity? Cavity { get; init; }

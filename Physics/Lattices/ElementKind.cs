@@ -29,4 +29,10 @@ public enum ElementKind
 
     /// <summary>An element given as a linear map.</summary>
     Matrix,
+
+    /// <summary>An undulator or a wiggler.</summary>
+    InsertionDevice,
+
+    /// <summary>A solenoid.</summary>
+    Solenoid,
 }

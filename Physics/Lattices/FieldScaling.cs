@@ -9,5 +9,7 @@ internal static class FieldScaling
         SkewKnL = ImmutableArray.CreateRange(element.SkewKnL, strength => strength * factor),
         HorizontalKickRad = element.HorizontalKickRad * factor,
         VerticalKickRad = element.VerticalKickRad * factor,
+        SolenoidKsL = element.SolenoidKsL * factor,
+        Device = element.Device?.WithFieldScaled(factor),
     }).WithNormal(0, (element.Normal(0) * factor) + (element.BendAngleRad * (factor - 1)));
 }

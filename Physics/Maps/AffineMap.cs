@@ -37,6 +37,27 @@ internal readonly record struct AffineMap(
         return FromBlocks(PlaneMap.Scale(cos), PlaneMap.Scale(sin), PlaneMap.Scale(-sin), PlaneMap.Scale(cos));
     }
 
+    /// <summary>
+    /// The solution of px′ = forceX − focusX·x + skew·y and py′ = forceY − focusY·y + skew·x.
+    /// The arguments are integrated over the element, as for <see cref="PlaneMap.Oscillator"/>.
+    /// </summary>
+    public static AffineMap Lens(double lengthM, double focusX, double focusY, double skew, double forceX, double forceY)
+    {
+        if (skew == 0)
+        {
+            return Uncoupled(PlaneMap.Oscillator(lengthM, focusX, forceX), PlaneMap.Oscillator(lengthM, focusY, forceY));
+        }
+
+        // A skew gradient is an upright one in the frame of its principal axes.
+        var roll = Math.Atan2(-2 * skew, focusX - focusY) / 2;
+        var (sin, cos) = Math.SinCos(roll);
+        var (mean, split) = ((focusX + focusY) / 2, double.Hypot((focusX - focusY) / 2, skew));
+        var upright = Uncoupled(
+            PlaneMap.Oscillator(lengthM, mean + split, (cos * forceX) + (sin * forceY)),
+            PlaneMap.Oscillator(lengthM, mean - split, (cos * forceY) - (sin * forceX)));
+        return Roll(roll).Then(upright).Then(Roll(-roll));
+    }
+
     /// <summary>The 2×2 block that takes one plane (0 or 1) to another.</summary>
     public PlaneMap Block(int to, int from) => new(this[2 * to, 2 * from], this[2 * to, (2 * from) + 1], this[(2 * to) + 1, 2 * from], this[(2 * to) + 1, (2 * from) + 1]);
 

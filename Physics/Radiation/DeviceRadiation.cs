@@ -14,7 +14,8 @@ internal readonly record struct DeviceRadiation(double CurvatureXPerM, double Cu
 
     public double MeanCurvatureSquared => ((CurvatureXPerM * CurvatureXPerM) + (CurvatureYPerM * CurvatureYPerM)) / 2;
 
-    public static DeviceRadiation? Of(Element element) => null;
+    public static DeviceRadiation? Of(Element element) =>
+        element.Device?.Wiggle is { } wiggle ? new(wiggle.HorizontalCurvaturePerM, wiggle.VerticalCurvaturePerM, wiggle.PeriodM) : null;
 
     /// <summary>The wiggle's own path, which the averaged maps leave out.</summary>
     public static double WiggleLengtheningM(Element element, double momentum) => Of(element) is { } device

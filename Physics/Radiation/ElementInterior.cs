@@ -61,6 +61,8 @@ internal static class ElementInterior
             SkewKnL = ImmutableArray.CreateRange(element.SkewKnL, static (strength, factor) => factor * strength, share),
             HorizontalKickRad = share * element.HorizontalKickRad,
             VerticalKickRad = share * element.VerticalKickRad,
+            SolenoidKsL = share * element.SolenoidKsL,
+            Device = element.Device?.WithLengthScaled(share),
             Entrance = from == 0 ? element.Entrance : Cut,
             Exit = to == 1 ? element.Exit : Cut,
         };

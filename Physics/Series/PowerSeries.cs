@@ -30,10 +30,13 @@ internal readonly struct PowerSeries(SeriesWorkspace workspace, double constant,
 
     public static PowerSeries MulAdd(double a, PowerSeries b, double c) => (a * b) + c;
 
+    public static PowerSeries MulAdd(double a, PowerSeries b, PowerSeries c) => MulAdd(a, b, c, b.Workspace.Rent());
+
+    public static PowerSeries Accumulate(double a, PowerSeries b, PowerSeries sum) => MulAdd(a, b, sum, sum.Terms);
+
     [MethodImpl(Kernel)]
-    public static PowerSeries MulAdd(double a, PowerSeries b, PowerSeries c)
+    private static PowerSeries MulAdd(double a, PowerSeries b, PowerSeries c, Vector<double>[] result)
     {
-        var result = b.Workspace.Rent();
         var scaled = b.Terms.AsSpan(0, result.Length);
         var added = c.Terms.AsSpan(0, result.Length);
         for (var i = 0; i < result.Length; i++)

@@ -81,12 +81,13 @@ internal sealed class SeriesWorkspace
     [MethodImpl(Inline)]
     private int SlotOf(in PowerSeries series)
     {
-        var slot = _slots.Count - 1;
-        while (slot >= 0 && _slots[slot] != series.Terms)
+        // Most steps use the first few slots, however many a device has needed.
+        var slot = 0;
+        while (slot < _slots.Count && _slots[slot] != series.Terms)
         {
-            slot--;
+            slot++;
         }
 
-        return slot;
+        return slot < _slots.Count ? slot : -1;
     }
 }

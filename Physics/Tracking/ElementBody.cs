@@ -126,20 +126,7 @@ internal static class ElementBody
         var (focusY, skew) = (-fraction * element.Normal(1), fraction * element.Skew(1));
         var forceX = fraction * (element.HorizontalKickRad - element.Normal(0) + (angle * maps.Delta));
         var forceY = fraction * (element.VerticalKickRad + element.Skew(0));
-        if (skew == 0)
-        {
-            maps.Linear(AffineMap.Uncoupled(PlaneMap.Oscillator(lengthM, focusX, forceX), PlaneMap.Oscillator(lengthM, focusY, forceY)));
-            return;
-        }
-
-        // A skew gradient is an upright one in the frame of its principal axes.
-        var roll = Math.Atan2(-2 * skew, focusX - focusY) / 2;
-        var (sin, cos) = Math.SinCos(roll);
-        var (mean, split) = ((focusX + focusY) / 2, double.Hypot((focusX - focusY) / 2, skew));
-        var upright = AffineMap.Uncoupled(
-            PlaneMap.Oscillator(lengthM, mean + split, (cos * forceX) + (sin * forceY)),
-            PlaneMap.Oscillator(lengthM, mean - split, (cos * forceY) - (sin * forceX)));
-        maps.Linear(AffineMap.Roll(roll).Then(upright).Then(AffineMap.Roll(-roll)));
+        maps.Linear(AffineMap.Lens(lengthM, focusX, focusY, skew, forceX, forceY));
     }
 
     private static void AddKick(this Concatenator maps, Complex[]? field, double fraction, double gradientLengthM)

@@ -26,7 +26,15 @@ internal static class ElementPassage
         maps.AddMap(element.Entrance.Map);
         maps.AddAperture(aperture);
         maps.AddFace(element, element.Entrance, Entrance);
-        maps.AddBody(element);
+        if (element.Device is null && element.SolenoidKsL == 0)
+        {
+            maps.AddBody(element);
+        }
+        else
+        {
+            maps.AddDeviceBody(element);
+        }
+
         maps.AddFace(element, element.Exit, Exit);
         maps.AddAperture(element.LengthM == 0 ? null : aperture);
         maps.AddMap(element.Exit.Map);

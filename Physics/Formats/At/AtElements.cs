@@ -11,7 +11,7 @@ internal static class AtElements
         "BeamLoadingCavity", "EnergyLoss", "QuantDiff", "SimpleQuantDiff", "SimpleRadiation", "WakeField", "ImpedanceTable", "LongtAperture", "BeamMoments", "SliceMoments",
     ];
 
-    public static Element Convert(AtElement source, ReadLog log)
+    public static Element Convert(AtElement source, double? energyGeV, ReadLog log)
     {
         var method = source.Text("PassMethod") ?? DefaultMethod(source);
         var pass = WithoutEnding(WithoutEnding(WithoutEnding(method, "Pass"), "Rad"), "Quant");
@@ -31,7 +31,7 @@ internal static class AtElements
             "QuadLinear" => Linear(plain, source, method, log),
             "BendLinear" => LinearBend(Linear(plain, source, method, log), source),
             "Matrix66" => plain with { Kind = ElementKind.Matrix },
-            _ => Other(plain, source, pass, method, log),
+            _ => AtDevices.Convert(plain, source, pass, method, energyGeV, log) ?? Other(plain, source, pass, method, log),
         };
         if (pass is "BndStrMPoleSymplectic4" or "ExactRectangularBend" or "ExactRectBend" && element.NormalKnL.Any(strength => strength != 0))
         {

@@ -13,14 +13,14 @@ internal static class AtRing
     {
         var parameters = listed.FirstOrDefault(IsRingParam);
         AtElement[] parts = [.. listed.Where(element => !IsRingParam(element))];
-        Element[] cell = [.. parts.Select(element => AtElements.Convert(element, log))];
+        var energyEv = new[] { parameters }.Concat(parts.Where(part => part.Class == "RFCavity")).Concat(parts).Select(element => element?["Energy"]).FirstOrDefault(energy => energy > 0);
+        Element[] cell = [.. parts.Select(element => AtElements.Convert(element, log.Options.EnergyGeV ?? energyEv / EvPerGeV, log))];
         var cells = parameters?["Periodicity"] is { } stated and not 0 ? stated : CellsThatClose(cell, new(path), log);
         if (!double.IsInteger(cells) || cells < 1 || cells * Math.Max(1, cell.Length) > BeamLines.MaxElements)
         {
             throw new InputException(parameters?.Location ?? new(path), $"the periodicity of {cells} must be a whole number that gives at most {BeamLines.MaxElements} elements");
         }
 
-        var energyEv = new[] { parameters }.Concat(parts.Where(part => part.Class == "RFCavity")).Concat(parts).Select(element => element?["Energy"]).FirstOrDefault(energy => energy > 0);
         return new(parameters?.Name is { Length: > 0 } title ? title : name, [.. Enumerable.Repeat(cell, (int)cells).SelectMany(elements => elements)]) { EnergyGeV = energyEv / EvPerGeV };
     }
 

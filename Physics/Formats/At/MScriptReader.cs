@@ -33,6 +33,14 @@ internal sealed partial class MScriptReader
         ["atM66"] = ("Matrix66", ["M66"]),
     };
 
+    /// <summary>The constructors of kick maps take text among their leading arguments.</summary>
+    private static readonly Dictionary<string, string[]> KickMapConstructors = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["atinsertiondevicekickmap"] =
+            ["PassMethod", "Filename_in", "Normalization_energy", "Nslice", "Length", "xkick", "ykick", "xkick1", "ykick1", "xtable", "ytable"],
+        ["atidtable"] = ["Nslice", AtDevices.MapFileField, "Normalization_energy", "PassMethod"],
+    };
+
     private readonly string _path, _text;
     private int _at, _line = 1;
 
@@ -95,6 +103,15 @@ internal sealed partial class MScriptReader
         var element = new AtElement(location, new() { ["FamName"] = arguments.TryDequeue(out var name) && name is string ? name : throw NotData() });
         var known = Constructors.TryGetValue(constructor, out var signature);
         element.Fields["Class"] = signature.Class;
+        if (KickMapConstructors.TryGetValue(constructor, out var leading))
+        {
+            element.Fields["PassMethod"] = "IdTablePass";
+            foreach (var field in leading.Take(arguments.Count))
+            {
+                element.Fields[field] = arguments.Dequeue();
+            }
+        }
+
         for (var position = 0; arguments.TryPeek(out var argument) && argument is not string; position++)
         {
             element.Fields[signature.Fields?.ElementAtOrDefault(position) ?? $"argument {position}"] = arguments.Dequeue();
@@ -161,7 +178,7 @@ internal sealed partial class MScriptReader
                 Values('}', depth);
                 return null;
             case "zeros" or "struct" or "atparticle" when Take('('):
-                return Values(')', depth) is [double[] and [0], ..] ? "" : null;
+                return Values(')', depth) is [double[] and [0], ..] or [double[], double[] and [0]] ? "" : null;
             default:
                 throw NotData();
         }

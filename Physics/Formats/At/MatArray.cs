@@ -8,8 +8,10 @@ internal sealed class MatArray
     private const int Cell = 1, Struct = 2, Char = 4, FirstNumeric = 6, LastNumeric = 15, Utf8 = 16;
     private const int MaxFields = 1000;
 
-    /// <summary>Anything larger is a table that no element of ours reads.</summary>
-    private const int MaxValueBytes = 8192;
+    /// <summary>Anything larger is a table that no element of ours reads, unless it is a device's.</summary>
+    private const int MaxValueBytes = 8192, MaxDeviceTableBytes = sizeof(double) * KickMaps.KickMapFile.MaxPoints;
+
+    private static readonly string[] DeviceTables = ["xtable", "ytable", "xkick", "ykick", "xkick1", "ykick1", "By", "Bx"];
 
     private readonly MatCursor _content;
     private readonly int _class, _rows;
@@ -59,14 +61,14 @@ internal sealed class MatArray
             var fields = new Dictionary<string, object?>(names.Length);
             foreach (var name in names)
             {
-                fields[name] = new MatArray(content.Over(content.Next().Data)).Value();
+                fields[name] = new MatArray(content.Over(content.Next().Data)).Value(DeviceTables.Contains(name) ? MaxDeviceTableBytes : MaxValueBytes);
             }
 
             yield return fields;
         }
     }
 
-    private object? Value()
+    private object? Value(int maxBytes)
     {
         if (_class is not (Char or (>= FirstNumeric and <= LastNumeric)))
         {
@@ -74,7 +76,7 @@ internal sealed class MatArray
         }
 
         var (type, data) = _count == 0 ? (2, default) : _content.Next();
-        if (data.Length > MaxValueBytes)
+        if (data.Length > maxBytes)
         {
             return null;
         }

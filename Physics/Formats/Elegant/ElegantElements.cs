@@ -12,7 +12,7 @@ internal static class ElegantElements
     private static readonly string[] Bookkeeping =
     [
         "NKICKS", "NSLICES", "INTEGRATIONORDER", "ORDER", "GROUP", "STEERING", "HSTEERING", "VSTEERING", "WEIGHT", "COFITPOINT", "FITPOINT",
-        "EXPANDHAMILTONIAN", "SYNCHRAD", "ISR", "ISR1PART", "NONLINEAR", "SQRTORDER", "FRINGETYPE",
+        "EXPANDHAMILTONIAN", "SYNCHRAD", "ISR", "ISR1PART", "NONLINEAR", "SQRTORDER", "FRINGETYPE", "STEPSPERPERIOD",
     ];
 
     public static Element Convert(Definition d, ReadLog log)
@@ -39,7 +39,7 @@ internal static class ElegantElements
             "MAXAMP" or "RCOL" or "ECOL" => plain with { Aperture = Opening(d) },
             "EMATRIX" => Matrix(plain, ElementConversions.MapBeforeDrift(plain.LengthM, (row, column) => d[$"R{row}{column}"], row => d[$"C{row}"])),
             "ROTATE" => Matrix(plain, ElementConversions.RollMap(d["TILT"])),
-            _ => null,
+            _ => ElegantDevices.Convert(plain, d, log) is { } device ? Placed(device, d) : null,
         };
         if (element is null)
         {
@@ -69,8 +69,8 @@ internal static class ElegantElements
         var isOff = d.Type switch
         {
             "SOLE" => d["KS"] == 0 && d["B"] == 0,
-            "WIGGLER" => d["K"] == 0 && d["B"] == 0 && d["RADIUS"] == 0,
-            "CWIGGLER" or "GFWIGGLER" => d["BMAX"] == 0 && d["BXMAX"] == 0 && d["BYMAX"] == 0,
+            "WIGGLER" => d["K"] == 0 && d["B"] == 0 && d["RADIUS"] == 0 && d["GAP"] == 0,
+            "CWIGGLER" or "GFWIGGLER" => d["BMAX"] == 0 && d["BXMAX"] == 0 && d["BYMAX"] == 0 && d["GAP"] == 0,
             "UKICKMAP" => d["FIELDFACTOR", 1] == 0,
             "RFDF" or "RFTM110" => d["VOLTAGE"] == 0,
             _ => ElegantTypes.Inert.Contains(d.Type),

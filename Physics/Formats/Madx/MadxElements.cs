@@ -73,6 +73,8 @@ internal static class MadxElements
             "octupole" => Magnet(plain with { Kind = ElementKind.Multipole }, a, 3),
             "multipole" => Multipole(plain, a),
             "sbend" or "rbend" => Bend(plain, a),
+            "solenoid" when plain.LengthM != 0 && (a["ks"] != 0 || a["ksi"] != 0) && !log.IsTreatedAsDrift(a.Name, a.Type) =>
+                Placed(plain.AsSolenoid(a["ks"] != 0 ? a["ks"] * plain.LengthM : a["ksi"]), a),
             "dipedge" => DipoleEdge(plain, a),
             "matrix" => Matrix(plain, a),
             "srotation" => plain with { Kind = ElementKind.Matrix, Entrance = new() { Map = ElementConversions.RollMap(a["angle"]) } },
