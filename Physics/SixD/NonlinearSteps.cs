@@ -19,9 +19,10 @@ internal static class NonlinearSteps
         var onMomentum = maps[MomentumGrid.Centre];
         return onMomentum switch
         {
-            SextupoleSlice or SextupoleKick => new QuadraticStep<TMap>(onMomentum),
+            SextupoleSlice or SextupoleKick or WigglerEnd => new QuadraticStep<TMap>(onMomentum),
             QuadrupoleFringe => new CubicStep<TMap>(onMomentum),
-            MultipoleKick => new KickStep<TMap>(onMomentum),
+            MultipoleKick => new KickStep<TMap>(onMomentum, isSecondOrder: false),
+            DeviceKick device => new KickStep<TMap>(onMomentum, device.IsSecondOrder),
             ExactDrift or ApertureCheck => new FieldFreeStep<TMap>(onMomentum),
             _ => new InterpolatedStep<TMap>(maps, grid),
         };
@@ -92,7 +93,7 @@ file static class Scaled
 }
 
 /// <summary>A kick that depends on the position alone. The integrator's own small force-gradient term keeps its size at δ = 0.</summary>
-file sealed class KickStep<TMap>(TMap map) : LaneStep
+file sealed class KickStep<TMap>(TMap map, bool isSecondOrder) : LaneStep
     where TMap : struct, IMap
 {
     [MethodImpl(Kernel)]
@@ -104,6 +105,7 @@ file sealed class KickStep<TMap>(TMap map) : LaneStep
             var kicked = new Particle<T>(particle.Slopes.X, default, particle.Slopes.Y, default);
             local.Apply<T, BothPlanes>(ref kicked);
             var scale = particle.U + 1;
+            scale = isSecondOrder ? scale * scale : scale;
             particle.Slopes.X = kicked.X;
             particle.Slopes.Px = T.MulAdd(scale, kicked.Px, particle.Slopes.Px);
             particle.Slopes.Py = T.MulAdd(scale, kicked.Py, particle.Slopes.Py);
