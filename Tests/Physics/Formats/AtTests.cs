@@ -62,11 +62,11 @@ public sealed class AtTests
     }
 
     [Fact]
-    public void A_wiggler_is_refused_unless_it_is_off_or_a_treatment_names_it()
+    public void A_wiggler_acts_unless_it_is_off_or_a_treatment_names_it()
     {
         const string Powered = "ring={atwiggler('W1',2,0.1,1.8,3e9)};";
 
-        Assert.Contains("a.m:1: cannot model W1 (GWigSymplecticPass)", Scratch.Refusal("a.m", Powered));
+        Assert.NotNull(Scratch.Read("a.m", Powered).At("W1").Device);
         Assert.Equal(2, Script("atwiggler('W1',2,0.1,0,3e9)").Lattice.CircumferenceM);
         Scratch.Read("a.m", Powered, new() { Treatments = [new("w*", default)] }).HasNote("W1: GWigSymplecticPass is treated as a drift, as asked");
     }

@@ -80,8 +80,8 @@ public sealed class ElegantTests
     [InlineData("D: DRIF\nD: MARK", "a.lte:2: D is already defined")]
     [InlineData("D: KS", "KS could be KSEXT or KSBEND")]
     [InlineData("E: DRIF", "a.lte:2: D in the line R is not defined")]
-    [InlineData("D: UKICKMAP, L=1, INPUT_FILE=\"u.sdds\"", "a.lte:1: cannot model D (UKICKMAP)")]
-    [InlineData("D: WIGGLER, L=1, K=2", "cannot model D (WIGGLER)")]
+    [InlineData("D: GKICKMAP, L=1, INPUT_FILE=\"u.sdds\"", "a.lte:1: cannot model D (GKICKMAP)")]
+    [InlineData("D: GFWIGGLER, L=1, B_MAX=2", "cannot model D (GFWIGGLER)")]
     [InlineData("D: QAUD, L=1", "cannot model D (QAUD)")]
     public void A_fault_is_named_with_its_line(string definition, string expected) => Assert.Contains(expected, Scratch.Refusal("a.lte", $"{definition}\nR: LINE=(D)"));
 }

@@ -95,7 +95,7 @@ public sealed class MadxTests
     [InlineData("x:=y; y:=x; q: quadrupole, k1:=x;", "a.madx:1: 'y' depends on itself")]
     [InlineData("q: quadrupole, l=1\nk=2;", "a.madx:2: unexpected 'k = 2' in an expression; is a comma or a semicolon missing?")]
     [InlineData("q: quadrupole, l=1, k1=gauss();", "a.madx:1: q: k1 is not a number")]
-    [InlineData("q: solenoid, l=1, ks=0.1;", "a.madx:1: cannot model q (solenoid)")]
+    [InlineData("q: solenoid, ks=0.1, ksi=0.1;", "a.madx:1: cannot model q (solenoid)")]
     [InlineData("q: magnet;", "magnet is neither an element type nor an earlier element")]
     [InlineData("call, file='none.str';", "none.str does not exist")]
     [InlineData("q: drift, l=2; s: sequence, l=9; q, at=1;\nq, at=2; endsequence; use, sequence=s;", "a.madx:2: q overlaps q by 1 m")]

@@ -101,7 +101,7 @@ public sealed class AnalyzeCommandTests : IDisposable
     [Fact]
     public async Task An_unmodelled_element_is_refused_until_it_has_a_treatment()
     {
-        var path = Ring(straight: "SOLENOID, L=0.8, KS=0.1");
+        var path = Ring(straight: "RFDF, L=0.8, VOLTAGE=1e6");
 
         var (exitCode, _, error) = await Cli.RunAsync("analyze", path);
         var treated = await JsonAsync(path, "--turns", "0", "--treat", "straight=drift");
