@@ -31,6 +31,8 @@ internal static class AcceptanceScan
     /// <summary>A shorter gap is part of the bend around it, and a shorter bend is interpolated from its ends.</summary>
     private const double ShortestStraightM = 0.1, LongBendM = 1;
 
+    private const int EstimateGroups = 4, EstimateScansInGroup = 3;
+
     /// <summary>
     /// Between two bends a particle on the closed orbit stays on it whatever its momentum, so it does not matter where there
     /// it is scattered. One scan serves each such stretch, and is given for both its ends. Each long bend has one in its middle.
@@ -39,11 +41,36 @@ internal static class AcceptanceScan
     {
         var stretches = Stretches(scan.Tracker.Setup.Optics);
         var edges = At(scan with { Stride = Stride }, stretches.ConvertAll(stretch => stretch.Place));
+        return [.. stretches.Zip(edges).SelectMany(pair => pair.First.With(pair.Second.Plus, pair.Second.Minus))];
+    }
+
+    /// <summary>
+    /// The same from about ten scans. The betatron motion that a scattering starts goes as √H,
+    /// so stretches are grouped by that, and each takes the mean of a few of its group.
+    /// </summary>
+    public static ImmutableArray<LocalAcceptance> Estimate(EdgeScan scan)
+    {
+        var ring = scan.Tracker.Setup.Optics;
+        var stretches = Stretches(ring);
+        var largest = Math.Max(stretches.Max(RootH), double.Epsilon);
+        var tried = stretches.GroupBy(Group, stretch => stretch).SelectMany(group => Spread([.. group])).ToList();
+        var edges = tried.Zip(At(scan with { Stride = Stride }, tried.ConvertAll(stretch => stretch.Place)))
+            .ToLookup(pair => Group(pair.First), pair => pair.Second);
         return
         [
-            .. stretches.SelectMany((stretch, i) => new[] { stretch.FromM, stretch.ToM }.Distinct()
-                .Select(sM => new LocalAcceptance(sM, edges[i].Plus, edges[i].Minus))),
+            .. stretches.SelectMany(stretch =>
+                stretch.With(edges[Group(stretch)].Average(edge => edge.Plus), edges[Group(stretch)].Average(edge => edge.Minus))),
         ];
+
+        int Group(Stretch stretch) => (int)Math.Round((EstimateGroups - 1) * RootH(stretch) / largest);
+
+        double RootH(Stretch stretch) => double.Lerp(
+            Math.Sqrt(ring.Entrances[stretch.Place.Element].DispersionInvariantM),
+            Math.Sqrt(ring.Entrances[stretch.Place.Element + 1].DispersionInvariantM),
+            stretch.Place.Fraction);
+
+        static IEnumerable<Stretch> Spread(Stretch[] group) =>
+            Enumerable.Range(0, EstimateScansInGroup).Select(i => group[i * group.Length / EstimateScansInGroup]).Distinct();
     }
 
     /// <summary>The momentum aperture at each place.</summary>
@@ -70,10 +97,10 @@ internal static class AcceptanceScan
         return new(index, element.BendAngleRad == 0 ? 0 : (sM - ring.EntrancesM[index]) / element.LengthM);
     }
 
-    private static List<(Place Place, double FromM, double ToM)> Stretches(SampledOptics ring)
+    private static List<Stretch> Stretches(SampledOptics ring)
     {
         var elements = ring.Lattice.Elements;
-        var stretches = new List<(Place, double, double)>();
+        var stretches = new List<Stretch>();
         var (first, bendStartM) = (0, 0.0);
         foreach (var bend in Enumerable.Range(0, elements.Length + 1).Where(i => i == elements.Length || elements[i].BendAngleRad != 0))
         {
@@ -81,7 +108,7 @@ internal static class AcceptanceScan
             if (toM - fromM >= ShortestStraightM)
             {
                 AddBend(fromM);
-                stretches.Add((new(first), fromM, toM));
+                stretches.Add(new(new(first), fromM, toM));
                 bendStartM = toM;
             }
 
@@ -89,15 +116,22 @@ internal static class AcceptanceScan
         }
 
         AddBend(ring.CircumferenceM);
-        return stretches.Count > 0 ? stretches : [(new(0), 0, ring.CircumferenceM)];
+        return stretches.Count > 0 ? stretches : [new(new(0), 0, ring.CircumferenceM)];
 
         void AddBend(double endM)
         {
             if (endM - bendStartM >= LongBendM)
             {
                 var middleM = (bendStartM + endM) / 2;
-                stretches.Add((PlaceAt(ring, middleM), middleM, middleM));
+                stretches.Add(new(PlaceAt(ring, middleM), middleM, middleM));
             }
         }
+    }
+
+    /// <summary>A part of the ring that one scan serves, and where its particles start.</summary>
+    private sealed record Stretch(Place Place, double FromM, double ToM)
+    {
+        public IEnumerable<LocalAcceptance> With(double plus, double minus) =>
+            new[] { FromM, ToM }.Distinct().Select(sM => new LocalAcceptance(sM, plus, minus));
     }
 }

@@ -119,6 +119,10 @@ public sealed class StoredBeam
         return Scan(options, cancellation) is { } scan ? Injection.Run(scan, beam, PlaceOf(scan, beam.Point), options.StepM) : null;
     }
 
+    /// <summary>As <see cref="TrackLocalAcceptance"/>, from a few scans: for comparing many states.</summary>
+    internal ImmutableArray<LocalAcceptance>? EstimateLocalAcceptance(TrackingOptions options, CancellationToken cancellation = default) =>
+        Scan(options, cancellation) is { } scan ? AcceptanceScan.Estimate(scan) : null;
+
     /// <summary>The momentum aperture at one point, with every step tried.</summary>
     internal TrackedAcceptance? TrackAcceptance(TrackingOptions options, string? point, CancellationToken cancellation = default) =>
         Scan(options, cancellation) is { } scan ? AcceptanceScan.At(scan, [PlaceOf(scan, point)])[0] : null;

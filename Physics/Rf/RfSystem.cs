@@ -54,7 +54,7 @@ internal sealed record RfSystem
         }
 
         var fileVoltageV = main.Sum(cavity => cavity.VoltageV);
-        var voltageV = settings.VoltageV ?? (fileVoltageV > 0 ? fileVoltageV : null);
+        var voltageV = settings.VoltageV ?? (fileVoltageV is > 0 and <= RfSettings.MostVoltageV ? fileVoltageV : null);
         if (main.Length == 0 && voltageV is not null)
         {
             notes.Add("the lattice has no cavity and none is named, so one is put where the dispersion is least");

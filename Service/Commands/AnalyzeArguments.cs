@@ -18,6 +18,9 @@ internal sealed record AnalyzeRequest(string Path, LatticeFileOptions File, Anal
     /// <summary>Null where no footprint is wanted.</summary>
     public FootprintOptions? Footprint { get; init; }
 
+    /// <summary>Null where nothing is asked of the beam.</summary>
+    public BeamRequest? Beam { get; init; }
+
     public bool Full { get; init; }
 
     public bool Json { get; init; }
@@ -27,6 +30,7 @@ internal sealed record AnalyzeRequest(string Path, LatticeFileOptions File, Anal
 internal sealed class AnalyzeArguments
 {
     private readonly LatticeArgument _lattice;
+    private readonly BeamArguments _beam;
     private readonly ReportArguments _report;
     private readonly Option<bool> _fringes = new("--quadrupole-fringes") { Description = "Give every gradient magnet hard-edge fringes." };
     private readonly Option<bool> _exact = new("--exact-hamiltonian") { Description = "Use the exact Hamiltonian instead of the small-angle one." };
@@ -46,6 +50,7 @@ internal sealed class AnalyzeArguments
     {
         _lattice = new(command);
         command.AddAll(_fringes, _exact, _observe, _delta, _amplitudes, _points, _order, _turns, _step, _physical, _full, _json);
+        _beam = new(command);
         _report = new(command);
     }
 
@@ -56,6 +61,8 @@ internal sealed class AnalyzeArguments
         var full = parsed.GetValue(_full) || files.Any;
         var (path, file) = _lattice.Read(parsed);
         var tracking = new TrackingOptions { StepM = parsed.Number(_step) / 1e3, PhysicalApertures = parsed.GetValue(_physical), FrequencyMap = full, MomentumAperture = full };
+        var turns = parsed.GetValue(_turns);
+        var tracked = turns is 0 ? null : tracking with { Turns = turns ?? tracking.Turns };
         return new(
             path,
             file,
@@ -66,12 +73,13 @@ internal sealed class AnalyzeArguments
                 Order = parsed.GetValue(_order),
                 ObservationPoint = parsed.GetValue(_observe),
             },
-            parsed.GetValue(_turns) is 0 ? null : tracking with { Turns = parsed.GetValue(_turns) ?? tracking.Turns },
+            tracked,
             files)
         {
             QuadrupoleFringes = parsed.GetValue(_fringes),
             ExactHamiltonian = parsed.GetValue(_exact),
             Footprint = ReadFootprint(parsed, full),
+            Beam = _beam.Read(parsed, parsed.GetValue(_observe), tracked, turns),
             Full = full,
             Json = parsed.GetValue(_json),
         };

@@ -24,6 +24,7 @@ internal static class AnalyzeCommand
         var file = LatticeFile.Read(request.Path, request.File);
         var lattice = request.QuadrupoleFringes ? file.Lattice.WithQuadrupoleFringes() : file.Lattice;
         var analysis = Analyzer.Analyze(request.ExactHamiltonian ? lattice.WithExactHamiltonian() : lattice, request.Analysis);
+        var beam = request.Beam?.Study(analysis.Lattice, cancellation);
         var study = new Study(analysis)
         {
             Tracking = request.Tracking is { } tracking ? Analyzer.Confirm(analysis, tracking, cancellation) : null,
@@ -37,12 +38,13 @@ internal static class AnalyzeCommand
         if (request.Json)
         {
             var json = StudyJson.From(study);
+            BeamJson.AddTo(json, beam);
             json["notes"] = Json.Array(file.Notes, note => note);
             Json.Print(json, console.Output);
         }
         else if (stable)
         {
-            TextReport.Write(Describe(request, file, study), console.Output);
+            TextReport.Write(Describe(request, file, study, beam), console.Output);
         }
 
         if (!stable)
@@ -53,7 +55,14 @@ internal static class AnalyzeCommand
 
         if (request.Files.Any)
         {
-            request.Files.Save(Describe(request, file, study) with { Figures = StudyFigures.From(study, request.Tracking, cancellation) }, console.Error);
+            var figures = StudyFigures.From(study, request.Tracking, cancellation).AddRange(BeamCharts.Figures(beam));
+            request.Files.Save(Describe(request, file, study, beam) with { Figures = figures }, console.Error);
+        }
+
+        if (beam?.Beam.Message is { } notStored)
+        {
+            console.Error.WriteLine($"aia: {request.Path}: {notStored}");
+            return ExitCode.Failed;
         }
 
         return ExitCode.Done;
@@ -62,7 +71,7 @@ internal static class AnalyzeCommand
     private static ImmutableArray<Footprint?> Footprints(RingAnalysis analysis, FootprintOptions options, CancellationToken cancellation) =>
         [.. analysis.Momenta.Select(momentum => FootprintAnalyzer.Analyze(momentum, options, new() { CancellationToken = cancellation }))];
 
-    private static Report Describe(AnalyzeRequest request, LatticeFile file, Study study)
+    private static Report Describe(AnalyzeRequest request, LatticeFile file, Study study, BeamStudy? beam)
     {
         var lattice = study.Analysis.Lattice;
         string?[] model =
@@ -78,9 +87,10 @@ internal static class AnalyzeCommand
                 [
                     ["Circumference", $"{lattice.CircumferenceM:F4} m, in {lattice.Elements.Length} elements"],
                     ["Energy", lattice.EnergyGeV is { } energy ? $"{energy:G6} GeV" : "not stated"],
-                    ["Model", string.Join(", ", model.OfType<string>().Prepend("4-D"))],
+                    ["Model", string.Join(", ", model.OfType<string>().Prepend(beam is null ? "4-D" : "4-D, and 6-D for the beam"))],
                 ]),
                 .. StudyTables.From(study),
+                .. BeamTables.From(beam),
                 new("What the reader approximated or ignored", [], [.. file.Notes.Select(note => ImmutableArray.Create(note))]),
             ]);
     }

@@ -9,7 +9,8 @@ internal static class InputCheck
     /// <summary>With no beam, the state of the BPMs and tune monitors is of no interest.</summary>
     public static IEnumerable<InputProblem> Problems(Site site, MachineState state, bool hasBeam) =>
         from input in site.Inputs
-        where input.IsUsed && (hasBeam || input.Kind is not (InputKind.Bpm or InputKind.TuneX or InputKind.TuneY))
+        where input is { IsUsed: true, ShapesRing: true }
+        where hasBeam || input.Kind is not (InputKind.Bpm or InputKind.TuneX or InputKind.TuneY)
         let problem = state[input.Index].IsUsable ? ProblemOfValue(input, state) : ProblemOfQuality(input, state[input.Index], IsEssential(input, site))
         where problem is not null
         select problem;

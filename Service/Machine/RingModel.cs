@@ -67,7 +67,8 @@ internal sealed class RingModel
         var energyGeV = BeamValue(InputKind.Energy, value => value / _site.Lattice.EnergyGeV is > 0.01 and < 100 && value > 0.001, "a beam energy in GeV");
         var rfHz = BeamValue(InputKind.RfFrequency, value => Math.Abs(DeltaAt(value)) < LargestDelta, "a frequency near beam.nominalRfHz");
         var delta = rfHz is null ? 0 : DeltaAt(rfHz.Value);
-        return (MagnetModel.Excite(_site, _site.Lattice, [.. _site.Inputs.Select(input => ValueOf(input, state))], energyGeV).SeenAt(delta), delta);
+        var lattice = MagnetModel.Excite(_site, _site.Lattice, [.. _site.Inputs.Select(input => ValueOf(input, state))], energyGeV);
+        return (lattice.SeenAt(delta) with { EnergyGeV = energyGeV ?? lattice.EnergyGeV }, delta);
 
         double? BeamValue(InputKind kind, Func<double, bool> isPlausible, string expected)
         {

@@ -11,6 +11,7 @@ internal enum Scenario
     WildBpm,
     BeamLoss,
     IocOutage,
+    RfSag,
 }
 
 internal sealed record ScenarioInfo(Scenario Scenario, string Title, string Description);
@@ -28,5 +29,6 @@ internal static class Scenarios
         new(Scenario.WildBpm, "Wild BPM", "One more BPM reads a few millimetres wrong."),
         new(Scenario.BeamLoss, "Beam loss", "The current falls to zero, and the BPMs and tunes turn INVALID."),
         new(Scenario.IocOutage, "IOC outage", "The simulated IOC goes away for a while."),
+        new(Scenario.RfSag, "RF sag", "The RF voltage falls to half, which shortens the lifetime."),
     ];
 }

@@ -1,3 +1,5 @@
+using Aia.Physics.Beams;
+using Aia.Physics.Correction;
 using Aia.Physics.Optics;
 using Aia.Service.Machine;
 using Aia.Service.Sites;
@@ -11,12 +13,14 @@ namespace Aia.Service.Simulation;
 internal sealed class VirtualMachine
 {
     private const double StoredCurrentMa = 400;
+    private const double UsualVoltageOverLoss = 4;
     private const double BumpHeightM = 1e-3;
     private const double NoisePerResolution = 0.1;
     private const double SpeedOfLightMPerS = 299_792_458;
 
     private readonly Site _site;
     private readonly HiddenRing _ring;
+    private readonly LifetimeMonitor _lifetime;
     private readonly Random _random;
     private readonly double _noise, _nominalRfHz, _momentumCompaction;
 
@@ -38,9 +42,10 @@ internal sealed class VirtualMachine
         _nominalRfHz = site.Options.Beam.NominalRfHz ?? Math.Round(Math.Max(1, Math.Round(500e6 / revolutionHz)) * revolutionHz);
         _momentumCompaction = _ring.Design.MomentumCompaction() is { } compaction and not 0 ? compaction : double.PositiveInfinity;
         Signals = WithBeamSignals(site);
+        _lifetime = new(site);
 
         var settings = string.IsNullOrEmpty(options.Settings) ? [] : SettingsTable.Read(options.Settings, site);
-        _initial = [.. Signals.Select(signal => settings.GetValueOrDefault(signal.Index, signal.Kind == InputKind.RfFrequency ? _nominalRfHz / signal.Scale : signal.DesignValue))];
+        _initial = [.. Signals.Select(signal => settings.GetValueOrDefault(signal.Index, FirstValue(signal)))];
         if (_ring.IsMisaligned)
         {
             _ring.CorrectOrbit(_initial);
@@ -52,7 +57,7 @@ internal sealed class VirtualMachine
         Advance(TimeSpan.Zero);
     }
 
-    /// <summary>The site's inputs, then the tune, RF and current PVs that the site does not name.</summary>
+    /// <summary>The site's inputs, then the tune, RF, current and lifetime PVs that the site does not name.</summary>
     public ImmutableArray<Input> Signals { get; }
 
     /// <summary>The supply that <see cref="Scenario.SupplyTrip"/> trips; null if the site has none.</summary>
@@ -61,7 +66,7 @@ internal sealed class VirtualMachine
     /// <summary>The true ring at the beam's momentum, for checking what is inferred from the PVs.</summary>
     public RingOptics TrueOptics { get; private set; } = null!;
 
-    public static bool IsSettable(Input signal) => signal.IsSupply || signal.Kind is InputKind.RfFrequency or InputKind.Energy;
+    public static bool IsSettable(Input signal) => signal.IsSetting || signal.Kind == InputKind.GasLifetime;
 
     /// <summary>Whether the PV that is read differs from the one that is set.</summary>
     public static bool HasReadback(Input signal) => signal.SetpointPv is not null && signal.SetpointPv != signal.Pv;
@@ -74,6 +79,7 @@ internal sealed class VirtualMachine
     public void Advance(TimeSpan elapsed)
     {
         Array.ForEach(_supplies, supply => supply?.Advance(elapsed.TotalSeconds));
+        _lifetime.Advance(elapsed);
         double[] outputs = [.. _supplies.Select(supply => supply?.Output ?? double.NaN)];
         if (!outputs.SequenceEqual(_solvedFor))
         {
@@ -95,6 +101,7 @@ internal sealed class VirtualMachine
             return new(0, signal.Kind == InputKind.BeamCurrent ? Quality.Good : Quality.Invalid);
         }
 
+        truth = signal.Kind == InputKind.MeasuredLifetime ? _lifetime.Hours / signal.Scale : truth;
         var rms = signal.SetpointPv == signal.Pv ? 0 : _noise * NoisePerResolution * signal.Resolution;
         return Reading.Good(truth + _wildOffsets.GetValueOrDefault(index) + (rms > 0 ? Normal.Sample(_random, 0, rms) : 0));
     }
@@ -112,24 +119,43 @@ internal sealed class VirtualMachine
         Scenario.StuckBpm => StickBpm(),
         Scenario.WildBpm => SpoilBpm(),
         Scenario.BeamLoss => LoseBeam(),
+        Scenario.RfSag => SagRf(),
         Scenario.Restore => Restore(),
         _ => throw new ArgumentOutOfRangeException(nameof(scenario)),
     };
 
     private static ImmutableArray<Input> WithBeamSignals(Site site)
     {
+        var voltageMV = site.Beam.Rf.VoltageV / 1e6 ?? 0;
         Input[] own =
         [
             new(0, InputKind.TuneX, "TUNE:X", "horizontal tune") { Resolution = 2e-4 },
             new(0, InputKind.TuneY, "TUNE:Y", "vertical tune") { Resolution = 2e-4 },
-            new(0, InputKind.RfFrequency, "RF:FREQ", "RF frequency") { Resolution = 1, Unit = "Hz" },
+            new(0, InputKind.RfFrequency, "RF:FREQ", "RF frequency") { Resolution = 1, Unit = "Hz", DesignValue = double.NaN },
             new(0, InputKind.BeamCurrent, "CURRENT", "beam current") { Resolution = 0.1, Unit = "mA" },
+            new(0, InputKind.RfVoltage, "RF:VOLTAGE", "RF voltage") { Resolution = 0.01, Unit = "MV", DesignValue = voltageMV },
+            new(0, InputKind.MeasuredLifetime, "LIFETIME", "measured lifetime") { Resolution = 0.1, Unit = "h" },
         ];
-        var lacking = own.Where(signal => site.Find(signal.Kind) is null);
+        var lacking = own.Where(signal => site.Find(signal.Kind) is null)
+            .Where(signal => signal.Kind != InputKind.RfVoltage || site.Beam.LacksRf is null)
+            .Where(signal => signal.Kind != InputKind.MeasuredLifetime || site.Beam.LacksLifetime is null);
         return [.. site.Inputs, .. lacking.Select((signal, i) => signal with { Index = site.Inputs.Length + i, Pv = $"{site.Options.Prefix}SIM:{signal.Pv}" })];
     }
 
     private static IEnumerable<BpmPlane> Planes(Bpm bpm) => new[] { bpm.X, bpm.Y }.OfType<BpmPlane>();
+
+    /// <summary>The design value, or one of a usual light source where the site gives none.</summary>
+    private double FirstValue(Input signal) => double.IsFinite(signal.DesignValue) ? signal.DesignValue : signal.Kind switch
+    {
+        InputKind.RfFrequency => _nominalRfHz,
+        InputKind.RfVoltage => UsualVoltageOverLoss * EnergyLossMeV() / Signals.Count(other => other.Kind == signal.Kind),
+        InputKind.BunchCurrent => 0.5,
+        InputKind.EmittanceY => 10,
+        InputKind.GasLifetime => 40,
+        _ => double.NaN,
+    } / signal.Scale;
+
+    private double EnergyLossMeV() => StoredBeam.Of(_site.Lattice, _site.Beam.Rf).Equilibrium?.EnergyLossEv / 1e6 ?? 1;
 
     private void Solve(double[] outputs)
     {
@@ -146,6 +172,10 @@ internal sealed class VirtualMachine
                 _ => outputs[signal.Index],
             };
         }
+
+        var ring = TrueOptics.Lattice.SeenAt(TrueOptics.Delta) with { EnergyGeV = Scaled(InputKind.Energy) ?? _site.Lattice.EnergyGeV };
+        var voltageMV = Signals.Where(signal => signal.Kind == InputKind.RfVoltage).Sum(signal => outputs[signal.Index] * signal.Scale);
+        _lifetime.Follow(ring, voltageMV, new(default, [.. _site.Inputs.Select(input => Reading.Good(_truth[input.Index]))]));
 
         var orbit = TrueOptics.Orbit();
         foreach (var bpm in orbit.IsEmpty ? [] : _site.Bpms)
@@ -214,6 +244,13 @@ internal sealed class VirtualMachine
         }
 
         return $"{wild.Name} reads wildly.";
+    }
+
+    private string SagRf()
+    {
+        var cavities = Signals.Where(signal => signal.Kind == InputKind.RfVoltage).ToList();
+        cavities.ForEach(cavity => Set(cavity.Index, _initial[cavity.Index] / 2));
+        return cavities.Count == 0 ? "The site does not know its RF." : $"The RF voltage ({cavities[0].Pv}) has fallen to half.";
     }
 
     private string LoseBeam()

@@ -14,6 +14,12 @@ internal enum InputKind
     RfFrequency,
     BeamCurrent,
     Energy,
+    RfVoltage,
+    BunchCurrent,
+    EmittanceY,
+    BunchLengthening,
+    GasLifetime,
+    MeasuredLifetime,
 }
 
 /// <summary>One number that is read from the machine: a supply, one plane of a BPM, or a property of the beam. Values are in the PV's units.</summary>
@@ -54,7 +60,17 @@ internal sealed record Input(int Index, InputKind Kind, string Pv, string Label)
         or InputKind.Multipole or InputKind.Corrector;
 
     /// <summary>Whether someone sets it, so that it can be tried in a what-if and blamed for a change. The rest are measurements.</summary>
-    public bool IsSetting => IsSupply || Kind is InputKind.RfFrequency or InputKind.Energy;
+    public bool IsSetting => IsSupply || Kind is InputKind.RfFrequency or InputKind.Energy or InputKind.RfVoltage
+        or InputKind.BunchCurrent or InputKind.EmittanceY or InputKind.BunchLengthening;
+
+    /// <summary>
+    /// Whether it only scales the lifetime, or is shown beside it. These never rest, so the daemon follows them with no new result.
+    /// </summary>
+    public bool IsGauge => Kind is InputKind.BunchCurrent or InputKind.EmittanceY or InputKind.BunchLengthening
+        or InputKind.GasLifetime or InputKind.MeasuredLifetime;
+
+    /// <summary>False for what only the results with RF need, so that its faults leave the others sound.</summary>
+    public bool ShapesRing => !IsGauge && Kind != InputKind.RfVoltage;
 
     /// <summary>A PV's name without the .VAL that means the same.</summary>
     public static string RecordName(string pv) => pv.EndsWith(".VAL", StringComparison.Ordinal) ? pv[..^4] : pv;

@@ -44,6 +44,8 @@ internal sealed class Site
     /// <summary>The quadrupoles of each of the tune trim's families.</summary>
     public required ImmutableArray<ImmutableArray<int>> TrimFamilies { get; init; }
 
+    public required SiteBeam Beam { get; init; }
+
     /// <summary>A hash of the lattice's files.</summary>
     public required string LatticeIdentity { get; init; }
 

@@ -33,6 +33,12 @@ internal sealed record SiteFile
 
     public BeamOptions Beam { get; init; } = new();
 
+    public RfOptions Rf { get; init; } = new();
+
+    public LifetimeOptions Lifetime { get; init; } = new();
+
+    public InjectionOptions Injection { get; init; } = new();
+
     public OrbitOptions Orbit { get; init; } = new();
 
     public TuneTrimOptions TuneTrim { get; init; } = new();

@@ -49,7 +49,9 @@ internal static class SiteLoader
         var (magnets, bpms) = (binder.Magnets(referenceValues), binder.Bpms());
         var mode = options.Orbit.Mode ?? (bpms.IsEmpty ? OrbitMode.Correctors : OrbitMode.Measured);
         var latticeIdentity = Hash(file.Files.Select(File.ReadAllBytes));
-        var site = new Site(new InputCatalogue(options, mode, lattice, elements, magnets, findings).Describe(binder.RowsByInput, referenceValues, siteFile))
+        var beam = SiteBeam.Read(options, lattice, siteFile, findings);
+        var catalogue = new InputCatalogue(options, mode, lattice, elements, magnets, findings) { Beam = beam };
+        var site = new Site(catalogue.Describe(binder.RowsByInput, referenceValues, siteFile))
         {
             Path = Path.GetFullPath(path),
             Options = options,
@@ -57,6 +59,7 @@ internal static class SiteLoader
             Magnets = magnets,
             Bpms = bpms,
             OrbitMode = mode,
+            Beam = beam,
             TrimFamilies = [.. options.TuneTrim.Families.Select(family => elements.Find(family).RemoveAll(at => lattice.Elements[at].Normal(1) == 0))],
             LatticeIdentity = latticeIdentity,
             Identity = Identity(options, latticeIdentity),

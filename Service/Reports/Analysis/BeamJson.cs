@@ -8,8 +8,13 @@ namespace Aia.Service.Reports.Analysis;
 /// <summary>The JSON of the beam, its lifetime and injection. The keys are public: docs/lifetime.md lists them.</summary>
 internal static class BeamJson
 {
-    public static void AddTo(JsonObject json, BeamStudy study)
+    public static void AddTo(JsonObject json, BeamStudy? study)
     {
+        if (study is null)
+        {
+            return;
+        }
+
         json["beam"] = Beam(study.Beam);
         json["trackedAperture6Mm"] = study.Aperture is { } aperture ? Aperture(aperture, study.Turns) : null;
         json["momentumAperture6"] = study.MomentumAperture is { } momentum ? MomentumAperture(momentum, study.Turns) : null;

@@ -8,12 +8,17 @@ namespace Aia.Service.Sites.Binding;
 /// <summary>Describes each input: its name for operators, its design value, its range and its deadband.</summary>
 internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice lattice, ElementIndex elements, ImmutableArray<Magnet> magnets, Findings findings)
 {
+    /// <summary>The share by which a bunch must change before that is named as a cause, or gets a row in a replay.</summary>
+    private const double GaugeDeadband = 0.1;
+
     private static readonly DeadbandOptions Defaults = new();
 
     private readonly ILookup<int, (Magnet Magnet, Winding Winding)> _driven =
         magnets.SelectMany(magnet => magnet.Windings, (magnet, winding) => (magnet, winding)).ToLookup(pair => pair.winding.Input);
 
     private readonly Dictionary<int, double> _typicalStrengths = [];
+
+    public required SiteBeam Beam { get; init; }
 
     public ImmutableArray<Input> Describe(IReadOnlyList<IReadOnlyList<ChannelRow>> rowsByInput, Dictionary<int, double> referenceValues, SourceLocation siteFile)
     {
@@ -132,7 +137,29 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
         Add(InputKind.Energy, "beam energy", "GeV", beam.Energy, deadbands.Energy * energyGeV, Defaults.Energy * energyGeV, energyGeV, isUsed: true);
 
         // Only the presence of a beam matters to the model, so no change of current is large enough by itself.
-        Add(InputKind.BeamCurrent, "beam current", "mA", beam.Current, double.MaxValue, 0.1, beam.MinimumCurrentMa + 1, trims || mode == OrbitMode.Measured);
+        var (lifetime, hasLifetime) = (options.Lifetime, Beam.LacksLifetime is null);
+        var storedMa = lifetime.Bunches is null ? beam.MinimumCurrentMa + 1 : (lifetime.Bunches * lifetime.BunchCurrentMa) ?? double.NaN;
+        var needsCurrent = trims || mode == OrbitMode.Measured || hasLifetime;
+        Add(InputKind.BeamCurrent, "beam current", "mA", beam.Current, double.MaxValue, 0.1, storedMa, needsCurrent);
+
+        var cavityMV = Beam.Rf.VoltageV / 1e6 / options.Rf.Voltages.Length;
+        foreach (var voltage in options.Rf.Voltages)
+        {
+            var (deadband, resolution) = (deadbands.RfVoltage * (cavityMV ?? 1), Defaults.RfVoltage * (cavityMV ?? 1));
+            Add(InputKind.RfVoltage, "RF voltage", "MV", voltage, deadband, resolution, cavityMV ?? double.NaN, Beam.LacksRf is null);
+        }
+
+        AddGauge(InputKind.BunchCurrent, "bunch current", "mA", lifetime.BunchCurrent, lifetime.BunchCurrentMa, usual: 1);
+        AddGauge(InputKind.EmittanceY, "vertical emittance", "pm", lifetime.EmittanceY, lifetime.EmittanceYPm, usual: 10);
+        AddGauge(InputKind.BunchLengthening, "bunch lengthening", "", lifetime.Lengthening, lifetime.LengtheningFactor, usual: 1);
+        Add(InputKind.GasLifetime, "gas lifetime", "h", lifetime.Gas, double.MaxValue, 1, lifetime.GasHours ?? double.NaN, hasLifetime);
+        Add(InputKind.MeasuredLifetime, "measured lifetime", "h", lifetime.Measured, double.MaxValue, 0.1, double.NaN, hasLifetime);
+
+        void AddGauge(InputKind kind, string label, string unit, ScaledPv source, double? design, double usual)
+        {
+            var deadband = GaugeDeadband * (design ?? usual);
+            Add(kind, label, unit, source, deadband, deadband, design ?? double.NaN, hasLifetime);
+        }
 
         void Add(InputKind kind, string label, string unit, ScaledPv source, double deadband, double resolution, double design, bool isUsed)
         {

@@ -35,6 +35,10 @@ internal sealed record DeadbandOptions
     [Range(0.0, 1)]
     public double Energy { get; init; } = 1e-5;
 
+    /// <summary>A share of the design voltage.</summary>
+    [Range(0.0, 1)]
+    public double RfVoltage { get; init; } = 0.01;
+
     /// <summary>A setpoint and its readback disagree when they are this many deadbands apart.</summary>
     [Range(1.0, 1e9)]
     public double Mismatch { get; init; } = 50;
