@@ -163,7 +163,7 @@ public sealed class StoredBeam
     /// <summary>Where a designer would put a cavity: the element whose dispersion least couples the energy to betatron motion.</summary>
     private static int QuietestPlace(SampledOptics optics) => Enumerable.Range(0, optics.Lattice.Elements.Length)
         .Where(i => optics.Lattice.Elements[i].Kind is ElementKind.Drift or ElementKind.Marker)
-        .Where(i => DeviceRadiation.Of(optics.Lattice.Elements[i]) is null)
+        .Where(i => optics.Lattice.Elements[i].Device is null)
         .DefaultIfEmpty(0)
         .MinBy(i => optics.Entrances[i].DispersionInvariantM);
 

@@ -100,7 +100,10 @@ internal static class ElementInterior
     /// <summary>The same, if the particle had these coordinates, in the magnet's frame, all the way.</summary>
     public static double LengtheningM(Element element, Vector256<double> local, double momentum)
     {
-        var slopeSquared = ((local[1] * local[1]) + (local[3] * local[3])) / (momentum * momentum);
+        // Inside a solenoid the momenta are not the slopes.
+        var twist = element.LengthM == 0 ? 0 : element.SolenoidKsL / (2 * element.LengthM);
+        var (px, py) = (local[1] + (twist * local[2]), local[3] - (twist * local[0]));
+        var slopeSquared = ((px * px) + (py * py)) / (momentum * momentum);
         return (element.BendAngleRad * local[0]) + (element.LengthM * slopeSquared / 2);
     }
 

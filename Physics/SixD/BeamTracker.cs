@@ -61,7 +61,7 @@ internal sealed class BeamTracker
             particle = maps.Through(element, particle, Setup.Apertures);
             if (!LaneRing.IsBounded(ElementInterior.Values(particle)))
             {
-                var isWall = (Setup.Apertures && element.Aperture is not null) || DeviceRadiation.Of(element) is not null;
+                var isWall = (Setup.Apertures && element.Aperture is not null) || element.Device?.Wall is not null;
                 return (default, new(0, index, isWall ? LossReason.Wall : LossReason.Dynamic));
             }
         }

@@ -24,8 +24,7 @@ internal sealed class LaneConcatenator(MomentumGrid grid, bool apertures)
     {
         _element = index;
         var pieces = ElementPieces.Of(element, grid, apertures);
-        var isDevice = DeviceRadiation.Of(element) is not null;
-        if (isDevice || pieces.Exists(piece => piece.Linearised.HasOffset))
+        if (element.Device is not null || pieces.Exists(piece => piece.Linearised.HasOffset))
         {
             AddOwnLag(element, pieces);
         }
@@ -36,7 +35,7 @@ internal sealed class LaneConcatenator(MomentumGrid grid, bool apertures)
             if (piece.ToStep() is { } step)
             {
                 EndStretch(piece.Linearised);
-                Steps.Add(new(step, index, piece.IsAperture || isDevice));
+                Steps.Add(new(step, index, piece.IsAperture));
             }
             else
             {

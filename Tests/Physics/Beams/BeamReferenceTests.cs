@@ -30,6 +30,13 @@ public class BeamReferenceTests
         }
     }
 
+    [Fact]
+    public void Damping_wigglers_radiate()
+    {
+        var (reference, beam) = Load("nsls2/3dw.radiation.json");
+        AssertEquilibrium(reference, reference.GetProperty("fromIntegrals"), beam);
+    }
+
     [Theory]
     [MemberData(nameof(Files))]
     public void The_closed_orbit_and_one_turn_agree(string file)

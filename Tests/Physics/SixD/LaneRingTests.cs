@@ -1,3 +1,4 @@
+using Aia.Physics.Devices;
 using Aia.Physics.Lattices;
 using Aia.Physics.Optics;
 using Aia.Physics.SixD;
@@ -9,6 +10,8 @@ namespace Aia.Tests.Physics.SixD;
 
 public class LaneRingTests
 {
+    private static readonly HalbachField Wiggler = new(0.1, 0.4, [new(1, 0.3, Math.Sqrt(1.09), 1, 0)], []) { StartsAbruptly = true };
+
     private static readonly Dictionary<string, Lattice> Rings = new()
     {
         ["plain"] = ModelRings.Fodo(),
@@ -20,6 +23,8 @@ public class LaneRingTests
             : element with { ShiftXM = 1e-4, ShiftYM = -5e-5, RollRad = element.Kind == ElementKind.Bend ? 0 : 1e-3 }),
         ["combined"] =
             ModelRings.Fodo().Map(element => element.Kind == ElementKind.Bend ? element.WithNormal(1, -0.02).WithNormal(2, 0.3) : element),
+        ["wiggler"] = With(new("W", ElementKind.Drift) { LengthM = 0.4, Device = Wiggler.ToDevice(0.4) }),
+        ["solenoid"] = With(new("SOL", ElementKind.Drift) { LengthM = 0.4, SolenoidKsL = 0.05 }),
     };
 
     public static TheoryData<string> Names => [.. Rings.Keys];
@@ -73,6 +78,7 @@ public class LaneRingTests
     [InlineData("plain")]
     [InlineData("coupled")]
     [InlineData("combined")]
+    [InlineData("wiggler")]
     public void Both_trackers_damp_and_oscillate_as_the_integrals_say(string name)
     {
         // A low synchrotron tune, since the integrals take δ as constant over a turn.
@@ -141,4 +147,7 @@ public class LaneRingTests
         var bunch = new LaneBunch(new(Rings["plain"].Store().Setup!), new() { CancellationToken = new(canceled: true) });
         Assert.ThrowsAny<OperationCanceledException>(() => bunch.Track([Point()], [null], int.MaxValue));
     }
+
+    /// <summary>The FODO ring, with an element in place of its first drift.</summary>
+    private static Lattice With(Element element) => ModelRings.Fodo() with { Elements = ModelRings.Fodo().Elements.SetItem(1, element) };
 }

@@ -5,6 +5,7 @@ using Aia.Physics.Files;
 using Aia.Service.Machine;
 using Aia.Service.Pipeline;
 using Aia.Service.Replay.Sources;
+using Aia.Service.Sites;
 using Aia.Tests.Service.Sites;
 
 namespace Aia.Tests.Service.Replay;

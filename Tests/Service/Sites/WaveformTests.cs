@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
 using Aia.Epics.ChannelAccess;
-using Aia.Service.Machine;
 using Aia.Service.Pipeline;
 using Aia.Service.Replay.Sources;
 using Aia.Service.Simulation;
+using Aia.Service.Sites;
 using Aia.Tests.Service.Replay;
 using Microsoft.Extensions.Logging.Abstractions;
 
