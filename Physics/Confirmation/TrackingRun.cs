@@ -42,7 +42,11 @@ internal sealed record TrackingRun(TrackingOptions Options, CancellationToken Ca
                 var firstLost = survived.AsSpan(i * block, block).IndexOf(false);
                 if (firstLost >= 0)
                 {
-                    reaches[ray] = new(done + firstLost, LimitOf(optics.Ring, origin + ((done + firstLost + 1) * steps[ray])));
+                    var inside = done + firstLost;
+                    var limit = GrazesDeviceWall(optics, origin + (inside * steps[ray]), inside)
+                        ? ApertureLimit.Physical
+                        : LimitOf(optics.Ring, origin + ((inside + 1) * steps[ray]));
+                    reaches[ray] = new(inside, limit);
                 }
                 else if (done + block >= MaxStepsOnRay || (done + block) * double.Hypot(steps[ray][0], steps[ray][2]) >= FarM)
                 {
@@ -58,4 +62,21 @@ internal sealed record TrackingRun(TrackingOptions Options, CancellationToken Ca
     public ApertureLimit LimitOf(FoldedRing withoutApertures, Vector256<double> lostLaunch) =>
         Options.PhysicalApertures && BunchOf(withoutApertures).Track([lostLaunch], Options.Turns)[0] ? ApertureLimit.Physical
         : withoutApertures.NonlinearSteps > 0 ? ApertureLimit.Dynamic : ApertureLimit.None;
+
+    /// <summary>
+    /// Nothing is known beyond a kick map's edge, so that wall cannot be taken away. It is the limit if the last particle
+    /// that survives, so many steps out, comes within a step and a half of it.
+    /// </summary>
+    private bool GrazesDeviceWall(RingOptics optics, Vector256<double> survivor, int steps)
+    {
+        if (steps == 0 || optics.Lattice.Elements.All(element => element.Device?.Wall is null))
+        {
+            return false;
+        }
+
+        var narrowed = optics.Lattice.Map(element => element.Device is { Wall: { } wall } device
+            ? element with { Device = device with { Wall = wall.Times(steps / (steps + 1.5)) } }
+            : element);
+        return !BunchOf(new FoldedRing(narrowed, optics.Delta, optics.Start)).Track([survivor], Options.Turns)[0];
+    }
 }

@@ -34,6 +34,7 @@ internal static class StudyJson
             ["frequencyMap"] = study.Tracking?.FrequencyMap?.Points is { } points ? FrequencyMap(points) : null,
             ["momentumAperture"] = study.Tracking?.MomentumAperture is { } momentum ? MomentumAperture(momentum, study.Tracking.Turns) : null,
             ["resonantTerms"] = FootprintJson.From(study.ResonantTerms),
+            ["devices"] = DeviceReport.ToJson(analysis),
         };
     }
 

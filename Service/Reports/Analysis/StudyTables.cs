@@ -16,6 +16,7 @@ internal static class StudyTables
         Optics(study),
         Momenta(study),
         Apertures(study),
+        DeviceReport.ToTable(study.Analysis),
         new("Warnings", [], [.. Warnings(study).Select(warning => ImmutableArray.Create(warning))]),
         .. study.Momenta.Select(pair => Detuning(pair.Estimate, pair.Tracked, study.Analysis.Options.AmplitudesM.IsEmpty)),
         .. FootprintTables.From(study),
