@@ -1,3 +1,4 @@
+using System.Globalization;
 using Aia.Epics.History;
 
 namespace Aia.Epics.Archiver;
@@ -56,7 +57,7 @@ internal static class JsonReply
             yield return sample;
         }
 
-        string Name() => Text(meta, "name") ?? throw new HistoryException(json.Line, "an entry has no meta.name, so this is not a reply of the Archiver Appliance");
+        string Name() => Text(meta, "name")?.Trim() ?? throw new HistoryException(json.Line, "an entry has no meta.name, so this is not a reply of the Archiver Appliance");
 
         List<Sample> Drain()
         {
@@ -71,7 +72,7 @@ internal static class JsonReply
 
     private static Sample ToSample(string pv, object entry, int line)
     {
-        var time = long.TryParse(Text(entry, "secs"), out var seconds) && long.TryParse(Text(entry, "nanos") ?? "0", out var nanoseconds)
+        var time = Whole(Text(entry, "secs")) is { } seconds && Whole(Text(entry, "nanos") ?? "0") is { } nanoseconds
             ? TimeReader.FromUnix(seconds, nanoseconds, line)
             : throw new HistoryException(line, $"a sample of {pv.Quoted()} has no secs and nanos");
         var sample = Member(entry, "val") switch
@@ -82,6 +83,10 @@ internal static class JsonReply
         };
         return sample.WithAlarm(Text(entry, "severity") ?? "", Text(entry, "status") ?? "");
     }
+
+    /// <summary>A reply that has been through pandas has 1700000000.0.</summary>
+    private static long? Whole(string? text) =>
+        long.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null;
 
     private static object? Member(object? parent, string key) => (parent as Dictionary<string, object>)?.GetValueOrDefault(key);
 

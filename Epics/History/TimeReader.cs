@@ -51,7 +51,7 @@ internal sealed partial class TimeReader(TimeZoneInfo zone, DateOrder? order = n
     /// <exception cref="HistoryException">The text is ambiguous.</exception>
     public DateTimeOffset? TryRead(string text, int line)
     {
-        text = text.Trim();
+        text = text.Plain().Trim();
         const NumberStyles Styles = NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
         var isCount = decimal.TryParse(text.Replace(',', '.'), Styles, CultureInfo.InvariantCulture, out var count);
         var unix = isCount ? FromCount(count) : null;

@@ -25,7 +25,7 @@ internal static partial class SaveAndRestoreFile
             else if (Header().Match(text) is { Success: true } match)
             {
                 var separator = match.Groups["separator"].Value[0];
-                header = (separator, Cells(text.ToUpperInvariant(), separator));
+                header = (separator, Cells(text.ToUpperInvariant(), separator).ConvertAll(name => string.Concat(name.Where(char.IsLetter))));
                 if (!header.Value.Names.Contains("VALUE"))
                 {
                     throw new HistoryException(number, "this is a save-and-restore configuration, which holds no values; export a snapshot");
@@ -36,7 +36,7 @@ internal static partial class SaveAndRestoreFile
                 var row = names.Zip(cells).DistinctBy(pair => pair.First).ToDictionary();
                 var (severity, status) = (row.GetValueOrDefault("SEVERITY", ""), row.GetValueOrDefault("STATUS", ""));
                 values.Add(ToSample(Required("PV"), Required("VALUE")).WithAlarm(severity, status));
-                if (row.GetValueOrDefault("READBACK") is { Length: > 0 } readback && row.GetValueOrDefault("READBACK_VALUE") is { Length: > 0 } value and not "---")
+                if (row.GetValueOrDefault("READBACK") is { Length: > 0 } readback && row.GetValueOrDefault("READBACKVALUE") is { Length: > 0 } value and not "---")
                 {
                     values.Add(ToSample(readback, value));
                 }
@@ -77,6 +77,6 @@ internal static partial class SaveAndRestoreFile
     }
 
     /// <summary>The columns may be in any order.</summary>
-    [GeneratedRegex(@"^(?=.*\b(VALUE_TYPE|READ_ONLY)\b)(?=(.*[,;\t|])? *""?PV""? *([,;\t|]|$))[^,;\t|]*(?<separator>[,;\t|])", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^(?=.*\b(VALUE[_ ]?TYPE|READ[_ ]?ONLY)\b)(?=(.*[,;\t|])? *""?PV""? *([,;\t|]|$))[^,;\t|]*(?<separator>[,;\t|])", RegexOptions.IgnoreCase)]
     private static partial Regex Header();
 }

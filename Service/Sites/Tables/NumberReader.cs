@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Aia.Epics.History;
 using Aia.Physics.Files;
 
 namespace Aia.Service.Sites.Tables;
@@ -14,6 +15,7 @@ internal sealed partial class NumberReader(bool commaSeparates)
 
     public double? Read(string text, SourceLocation location)
     {
+        text = text.Plain();
         var plain = text;
         if (!double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var number))
         {
@@ -62,7 +64,7 @@ internal sealed partial class NumberReader(bool commaSeparates)
     [GeneratedRegex(@"^[-+−]?[1-9]\d{0,2}[.,]\d{3}$")]
     private static partial Regex CouldBeThousands();
 
-    [GeneratedRegex(@"^[-+]?[1-9]\d{0,2}(?<separator>[.,'’ \u00A0\u202F])\d{3}(\k<separator>\d{3})*((?!\k<separator>)[.,]\d+)?$")]
+    [GeneratedRegex(@"^[-+]?[1-9]\d{0,2}(?<separator>[.,'’ ])\d{3}(\k<separator>\d{3})*((?!\k<separator>)[.,]\d+)?$")]
     private static partial Regex Grouped();
 
     [GeneratedRegex(@"(?<=[\d.])[dD](?=[-+]?\d+$)")]

@@ -30,6 +30,10 @@ public class SavedSettingsTests
     }
 
     [Fact]
+    public void No_break_spaces_and_full_width_digits_read_as_plain_ones() =>
+        Assert.Equal(1.5, Burt("--- Start BURT header\n--- End\u00A0BURT header\nA\u00A01 １．５\n").Values.Single().Value);
+
+    [Fact]
     public void A_relative_burt_snapshot_is_refused() =>
         Assert.Equal(2, Assert.Throws<HistoryException>(() => Burt("--- Start BURT header\nType: Relative\n--- End BURT header\nA 1 1\n")).Line);
 
@@ -77,6 +81,7 @@ public class SavedSettingsTests
 
         Assert.Equal(new("A", default, 1.5), SaveAndRestoreFile.Read(new StringReader($"{Header}\n;1,5;double;A\n"), _times).Values.Single());
         Assert.True(SaveAndRestoreFile.Recognises(Header));
+        Assert.True(SaveAndRestoreFile.Recognises("Pv,Value Type,Value"));
         Assert.False(SaveAndRestoreFile.Recognises("pv,time,value,readback"));
     }
 
