@@ -13,6 +13,9 @@ internal static partial class CaTimeBenchmark
 {
     private const string Prefix = "CATIME:";
 
+    /// <summary>The runtime optimises a method only after it has been in use for a while, as it is in a daemon.</summary>
+    private const int WarmUps = 3;
+
     /// <summary>In the order in which catime prints its times. Those that are null time only the client.</summary>
     private static readonly string?[] Tests =
     [
@@ -56,15 +59,15 @@ internal static partial class CaTimeBenchmark
             await WaitForAsync(names[^1], iocPort);
             var (ours, theirs) = (new List<double[]>(), new List<double[]>());
 
-            // The first run of each is a warm-up.
-            for (var run = 0; run <= runs; run++)
+            using var self = Process.GetCurrentProcess();
+            for (var run = 0; run < WarmUps + runs; run++)
             {
-                ours.Add(await TimeAsync(catime, channels, server.Port, repeaterPort));
-                theirs.Add(await TimeAsync(catime, channels, iocPort, repeaterPort));
+                ours.Add(await TimeAsync(catime, channels, self, server.Port, repeaterPort));
+                theirs.Add(await TimeAsync(catime, channels, ioc, iocPort, repeaterPort));
             }
 
             await output.WriteLineAsync($"Medians of {runs} runs on {channels:N0} ao records.\n\n| Operation | aia (µs) | softIoc (µs) | softIoc / aia |\n|---|---|---|---|");
-            foreach (var (test, title) in Tests.Index().Where(entry => entry.Item is not null))
+            foreach (var (test, title) in Tests.Append("the server's CPU in a whole run, for each record").Index().Where(entry => entry.Item is not null))
             {
                 var (our, their) = (Median(ours, test), Median(theirs, test));
                 await output.WriteLineAsync($"| {title} | {our:F2} | {their:F2} | {their / our:F2} |");
@@ -78,7 +81,7 @@ internal static partial class CaTimeBenchmark
             File.Delete(database);
         }
 
-        double Median(List<double[]> times, int test) => times.Skip(1).Select(run => run[test]).Order().ElementAt(runs / 2);
+        double Median(List<double[]> times, int test) => times.Skip(WarmUps).Select(run => run[test]).Order().ElementAt(runs / 2);
     }
 
     private static async Task<int> FreePortAsync()
@@ -94,12 +97,18 @@ internal static partial class CaTimeBenchmark
         await client.ReadAsync(name, null, patience.Token);
     }
 
-    private static async Task<double[]> TimeAsync(string catime, int channels, int port, int repeaterPort)
+    /// <summary>catime's times, and then the server's processor time, which other load on the machine disturbs much less.</summary>
+    private static async Task<double[]> TimeAsync(string catime, int channels, Process server, int port, int repeaterPort)
     {
+        server.Refresh();
+        var before = server.TotalProcessorTime;
         using var process = Start(catime, [Prefix, $"{channels}", "1"], port, repeaterPort);
         var report = await process.StandardOutput.ReadToEndAsync();
         double[] times = [.. TimePerOperation().Matches(report).Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
-        return times.Length == Tests.Length ? times : throw new InvalidOperationException($"catime printed an unexpected report:\n{report}");
+        server.Refresh();
+        return times.Length == Tests.Length
+            ? [.. times, (server.TotalProcessorTime - before).TotalMicroseconds / channels]
+            : throw new InvalidOperationException($"catime printed an unexpected report:\n{report}");
     }
 
     private static Process Start(string program, string[] arguments, int port, int repeaterPort) => Process.Start(new ProcessStartInfo(program, arguments)

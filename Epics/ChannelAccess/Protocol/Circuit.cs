@@ -11,6 +11,9 @@ internal abstract class Circuit(int maxMessageBytes)
     /// <summary>Buffers that grew beyond this for one large message are given back afterwards.</summary>
     private const int KeptBufferBytes = 1 << 20, FirstBufferBytes = 1 << 14;
 
+    /// <summary>A peer that fills each read gets larger ones, up to this: most of a batch's cost is in its system calls.</summary>
+    private const int BatchBytes = 1 << 16;
+
     /// <summary>An output buffer that a backlog made large is given back after this many batches that did not need it.</summary>
     private const int LightBatchesBeforeShrinking = 64;
 
@@ -34,7 +37,10 @@ internal abstract class Circuit(int maxMessageBytes)
     public Memory<byte> InputSpace()
     {
         var held = _end - _start;
-        var buffer = held == _input.Length ? new byte[2 * held] : held == 0 && _input.Length > KeptBufferBytes ? new byte[FirstBufferBytes] : _input;
+        var isTooSmall = held == _input.Length || (_end == _input.Length && _input.Length < BatchBytes);
+        var buffer = isTooSmall ? new byte[2 * _input.Length]
+            : held == 0 && _input.Length > KeptBufferBytes ? new byte[FirstBufferBytes]
+            : _input;
         _input.AsSpan(_start, held).CopyTo(buffer);
         (_input, _start, _end) = (buffer, 0, held);
         return _input.AsMemory(_end);

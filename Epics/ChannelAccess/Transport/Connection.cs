@@ -33,9 +33,11 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
             circuit.OutputReady = RequestFlush;
             Receive(0);
-            while (circuit.InputSpace() is var space && Read(space.Span, cancellation) is > 0 and var count)
+            var isBehind = false;
+            while (circuit.InputSpace() is var space && Read(space.Span, isBehind, cancellation) is > 0 and var count)
             {
-                circuit.NoteBacklog(count == space.Length && socket.Available > 0);
+                isBehind = count == space.Length && socket.Available > 0;
+                circuit.NoteBacklog(isBehind);
                 for (; !Receive(count); count = 0)
                 {
                     while (!FlushesUntil(() => !circuit.IsBlocked, cancellation))
@@ -61,13 +63,13 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
     }
 
     /// <summary>A plain receive would wait through the thread that serves all asynchronous sockets.</summary>
-    private int Read(Span<byte> space, CancellationToken cancellation)
+    private int Read(Span<byte> space, bool hasBytesWaiting, CancellationToken cancellation)
     {
         do
         {
             cancellation.ThrowIfCancellationRequested();
         }
-        while (!socket.Poll(Look, SelectMode.SelectRead));
+        while (!hasBytesWaiting && !socket.Poll(Look, SelectMode.SelectRead));
 
         return socket.Receive(space);
     }
