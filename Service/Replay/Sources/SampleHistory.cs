@@ -94,13 +94,10 @@ internal sealed class SampleHistory(Site site, RingModel model, HistoryRequest r
             notes.Add("Not one number, so its rows are marked", $"{sample.Pv} {sample.Text?.Quoted() ?? "(an empty array)"}");
         }
 
-        var quality = sample.State switch
-        {
-            SampleState.Good => Quality.Good,
-            SampleState.Invalid => Quality.Invalid,
-            _ => Quality.Disconnected,
-        };
-        var reading = new Reading(InUnitOf(input, sample), quality);
+        var severity = sample.State == SampleState.Invalid ? AlarmSeverity.Invalid : AlarmSeverity.None;
+        var reading = sample.State == SampleState.Disconnected
+            ? Reading.Of(sample: null)
+            : Reading.Of(InUnitOf(input, sample), new(severity, sample.Status));
         lock (_spool)
         {
             HasMatched = true;

@@ -67,6 +67,20 @@ public sealed class NewSiteTests : IDisposable
     }
 
     [Fact]
+    public async Task Infinite_limits_are_none_and_a_bends_supply_is_left_out()
+    {
+        _folder.Write("t/elements.csv", "type,length\nQuadrupole,0.3\nBend,1\n");
+        _folder.Write("t/families.csv", "el_id,family\n");
+        _folder.Write("t/epics_devices.csv", "el_id,name,field,get_pv,set_pv\n1,Q,b1,Q:I,Q:SET\n2,B,b0,B:I,B:SET\n");
+        _folder.Write("t/unitconv.csv", "el_id,field,uc_type,uc_id,lower_lim,upper_lim\n1,b1,null,0,-Inf,200\n2,b0,pchip,4,-Inf,Inf\n");
+        var lattice = _folder.Write("ring.lte", "Q: KQUAD, L=0.3, K1=0.1\nB: CSBEND, L=1, ANGLE=6.283185307179586\nR: LINE=(Q, B)\n");
+
+        await SucceedAsync("import", "pytac", _folder.PathOf("t"), lattice);
+
+        Assert.Equal(("Q:I", (double.NegativeInfinity, 200)), Site.Load(Out).Inputs.Select(input => (input.Pv, input.Range)).Single());
+    }
+
+    [Fact]
     public async Task Tables_of_another_ring_are_refused()
     {
         var result = await Cli.RunAsync("import", "pytac", Repository.Shared("machines/diamond/pytac"), Repository.Shared("machines/soleil/soleil.m"), "--out", Out);

@@ -100,6 +100,14 @@ public sealed class HistoryTableTests : IDisposable
     [InlineData("time,T:SF:RB,T:SF:RB severity|2025-03-04 21:00,0,3")]
     public async Task An_invalid_value_is_not_used(string table) => Assert.Equal(Quality.Invalid, (await LoadAsync(Write(table)))[0].Quality);
 
+    [Theory]
+    [InlineData("time,pv,value,stat|2025-03-04 21:00,T:SF:RB,1,DISABLE", nameof(Quality.Disabled))]
+    [InlineData("T:SF:RB 2025-03-04 21:00:00.0 1 SIMM MINOR", nameof(Quality.Simulated))]
+    [InlineData("# Time\tT:SF:RB Value\tSeverity\tStatus|2025-03-04 21:00:00\t1\tMAJOR\tCOMM_ALARM", nameof(Quality.CommError))]
+    [InlineData("""{"T:SF:RB": {"secs": 1741122000, "val": 1, "severity": 2, "status": 10}}""", nameof(Quality.TimedOut))]
+    public async Task A_recorded_status_casts_the_same_doubt_as_a_live_one(string record, string quality) =>
+        Assert.Equal(quality, $"{(await LoadAsync(Write(record)))[0].Quality}");
+
     [Fact]
     public async Task The_year_may_come_first() =>
         Assert.Equal(Time, (await LoadAsync(Write("time,T:SF:RB|25/03/04 21:00,1"), request => request with { DateOrder = DateOrder.Ymd })).Time);
