@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Aia.Benchmarks.Accuracy;
 using Aia.Benchmarks.ChannelAccess;
+using Aia.Benchmarks.Footprints;
 using Aia.Benchmarks.Formats;
 using Aia.Benchmarks.Machine;
 using Aia.Benchmarks.Replay;
@@ -10,6 +11,7 @@ var root = new RootCommand("Benchmarks of aia. Run them in Release, on a quiet m
 {
     SpeedBenchmark.Create(),
     AccuracyBenchmark.Create(),
+    FootprintBenchmark.Create(),
     OrbitFitBenchmark.Create(),
     ReadingBenchmark.Create(),
     CaTimeBenchmark.Create(),

@@ -33,6 +33,7 @@ internal sealed class LaunchTorus
     private int _harmonics;
     private Circles _circles;
     private double? _spread;
+    private PlanePair? _lastTune;
 
     public LaunchTorus(NormalForm form, Circles launch)
     {
@@ -92,7 +93,8 @@ internal sealed class LaunchTorus
 
         var (from, to) = (_form.TuneAt(radii), _form.TuneAt(_circles.Radii));
         var tune = new PlanePair(sampled.X + to.X - from.X, sampled.Y + to.Y - from.Y);
-        var error = (errorRad + (miss * shear.BoundRad)) / Math.Tau;
+        var error = ((errorRad + (miss * shear.BoundRad)) / Math.Tau) + StillToCome(tune);
+        _lastTune = tune;
         if (double.IsFinite(error + tune.X + tune.Y) && (Tunes is null || error < Tunes.Error))
         {
             Tunes = new(tune, _spread.Value, error, culprit);
@@ -176,6 +178,27 @@ internal sealed class LaunchTorus
         }
 
         return (Math.Sqrt(sum), culprit);
+    }
+
+    /// <summary>
+    /// Each pass leaves about the share of the last change by which a wave moves its own phase. That reaches 1 at an
+    /// island's edge, where the torus folds: the tunes then creep on from pass to pass, however small the defect.
+    /// </summary>
+    private double StillToCome(PlanePair tune)
+    {
+        if (_lastTune is not { } last)
+        {
+            return 0;
+        }
+
+        var share = 0.0;
+        for (var i = 0; i < _harmonics; i++)
+        {
+            share = Math.Max(share, _shape[i].PhaseSizeAlong(Harmonic.All[i]));
+        }
+
+        var change = Math.Max(Math.Abs(tune.X - last.X), Math.Abs(tune.Y - last.Y));
+        return share < 1 ? change * share / (1 - share) : double.PositiveInfinity;
     }
 
     /// <summary>Finds the radii and angles at which the reshaped torus holds the launch point.</summary>

@@ -66,7 +66,7 @@ public class RotationNumberTests
     /// Along the flow of K, (dq/dt)² ∝ (q₊² − q²)(q² + q₋²), so q = q₊·cn(t). The turning point has p = a·q₊/(2(1 + q₊²)),
     /// and the map sends q to that p: the rotation number is F(arccos(p/q₊), m) / 4K(m).
     /// </summary>
-    private static double ClosedForm(double a, double level)
+    internal static double ClosedForm(double a, double level)
     {
         var middle = ((a * a / 4) + level - 1) / 2;
         var root = Math.Sqrt((middle * middle) + level);
