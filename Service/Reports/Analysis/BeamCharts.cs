@@ -13,13 +13,13 @@ internal static class BeamCharts
         {
             const string Caption =
                 "The largest sudden change of momentum that a particle survives, with RF and radiation. It sets the lifetime.";
-            yield return new("local-momentum-aperture", Caption, 1, [Acceptance(lifetime.Acceptance, study.Beam.Bucket?.Acceptance)]);
+            yield return new("11-local-momentum-aperture", Caption, 1, [Acceptance(lifetime.Acceptance, study.Beam.Bucket?.Acceptance)]);
         }
 
         if (study?.Injection is { } injection)
         {
             const string Caption = "Left: the share of the injected beam that is left after each turn. Right: where the rest is lost.";
-            yield return new("injection", Caption, 2,
+            yield return new("12-injection", Caption, 2,
                 [Survival(injection.Result, injection.Turns), Losses(injection.Result, study.Lattice.CircumferenceM)]);
         }
     }

@@ -82,7 +82,7 @@ internal static class BeamTables
         return
         [
             ["Lifetime", $"{lifetime.TouschekHours:G3} h"],
-            ["Bunch", $"{bunch.CurrentA * 1e3:G4} mA, at {bunch.Lengthening:G3} times its length at zero current"],
+            ["Bunch", $"{bunch.CurrentA * 1e3:G4} mA, lengthened by a factor of {bunch.Lengthening:G3}"],
             ["Vertical emittance", $"{bunch.EmittanceYM * 1e12:G4} pm"],
             lifetime.IsTracked
                 ? ["Least momentum aperture", range]

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Aia.Physics.Beams;
 using Aia.Physics.Confirmation;
+using Aia.Physics.Formats;
 using Aia.Physics.Rf;
 using Aia.Physics.SixD;
 using Aia.Tests.Physics.SixD;
@@ -132,7 +133,7 @@ public class BeamReferenceTests
     {
         var reference = JsonElement.Parse(File.ReadAllText(Repository.Shared($"machines/{file}")));
         var inputs = reference.TryGetProperty("inputs", out var nested) ? nested : reference;
-        var lattice = RealRings.Read($"{Path.GetDirectoryName(file)}/{inputs.GetProperty("lattice").GetString()}");
+        var path = Repository.Shared($"machines/{Path.GetDirectoryName(file)}/{inputs.GetProperty("lattice").GetString()}");
         var rf = new RfSettings
         {
             VoltageV = Number(inputs, "voltageV"),
@@ -142,6 +143,6 @@ public class BeamReferenceTests
             FrequencyOffsetHz = 0,
         };
         var energyGeV = inputs.TryGetProperty("energyEv", out var energy) ? energy.GetDouble() / 1e9 : 3;
-        return (reference, StoredBeam.Of(lattice with { EnergyGeV = energyGeV }, rf));
+        return (reference, StoredBeam.Of(LatticeFile.Read(path, new() { EnergyGeV = energyGeV }).Lattice, rf));
     }
 }
