@@ -30,7 +30,7 @@ public sealed record LatticeFile
 
         var log = new ReadLog(options);
         var lattice = LatticeFormat.ReaderOf(path)(path, log);
-        log.ThrowIfAnyRefused();
+        log.ThrowIfAnyRefused(restCloses: CellsPerTurn(lattice) is not null);
         Check(lattice, new(path), log);
         return new(lattice with { EnergyGeV = options.EnergyGeV ?? lattice.EnergyGeV }, log);
     }
@@ -47,10 +47,21 @@ public sealed record LatticeFile
             throw new InputException(file, $"{faulty.Name} has a length or a strength that overflows");
         }
 
-        var bendRad = lattice.Elements.Sum(element => element.BendAngleRad * Math.Cos(element.RollRad));
+        var bendRad = TotalBendRad(lattice);
         if (Math.Abs(Math.Abs(bendRad) - Math.Tau) > BendToleranceRad)
         {
-            log.Note(file, lattice.Name, FormattableString.Invariant($"the total bend is {bendRad:F6} rad ({double.RadiansToDegrees(bendRad):F3}°), not 2π"));
+            var total = FormattableString.Invariant($"{bendRad:F6} rad ({double.RadiansToDegrees(bendRad):F3}°)");
+            var meaning = CellsPerTurn(lattice) is > 1 and var cells ? $": it is one cell of {cells}, and the results are for that cell" : "";
+            log.Note(file, lattice.Name, $"the total bend is {total}, not 2π{meaning}");
         }
+    }
+
+    private static double TotalBendRad(Lattice lattice) => lattice.Elements.Sum(element => element.BendAngleRad * Math.Cos(element.RollRad));
+
+    /// <summary>Null unless a whole number of them makes a turn.</summary>
+    private static int? CellsPerTurn(Lattice lattice)
+    {
+        var cells = Math.Tau / Math.Abs(TotalBendRad(lattice));
+        return cells is > 0.5 and < 1e4 && Math.Abs(cells - Math.Round(cells)) < 0.01 ? (int)Math.Round(cells) : null;
     }
 }

@@ -12,6 +12,7 @@ internal sealed class ReadLog(LatticeFileOptions options)
     private readonly OrderedDictionary<string, (SourceLocation Location, string Subject, HashSet<string> Subjects)> _notes = [];
     private readonly OrderedDictionary<string, SourceLocation> _refused = [];
     private long _characters;
+    private bool _isMuted, _hasRefusedBend;
 
     public LatticeFileOptions Options => options;
 
@@ -32,8 +33,34 @@ internal sealed class ReadLog(LatticeFileOptions options)
     /// <summary>Notes with the same message are listed once, at the first place, with the number of their subjects.</summary>
     public void Note(SourceLocation location, string subject, string message)
     {
-        var note = _notes.TryGetValue(message, out var first) ? first : _notes[message] = (location, subject, []);
-        note.Subjects.Add(subject);
+        if (!_isMuted)
+        {
+            _notes.TryAdd(message, (location, subject, []));
+            _notes[message].Subjects.Add(subject);
+        }
+    }
+
+    /// <summary>Looks at parts of the file that may not be in the ring, and so deserve no notes.</summary>
+    public T Muted<T>(Func<T> look)
+    {
+        _isMuted = true;
+        var seen = look();
+        _isMuted = false;
+        return seen;
+    }
+
+    /// <summary>A cavity's setting. It is no reason to refuse a ring that may never be tracked with RF, so 0 stands for a fault.</summary>
+    public double CavitySetting(SourceLocation location, string cavity, string setting, Func<string, double> read)
+    {
+        try
+        {
+            return read(setting);
+        }
+        catch (InputException)
+        {
+            Note(location, cavity, $"{setting} is not a number, and is taken as not given");
+            return 0;
+        }
     }
 
     /// <summary>Whether the options name this element or its type.</summary>
@@ -41,7 +68,7 @@ internal sealed class ReadLog(LatticeFileOptions options)
         FileSystemName.MatchesSimpleExpression(pattern, name) || FileSystemName.MatchesSimpleExpression(pattern, type));
 
     /// <summary>A powered element that has no model: a drift if the options say so, and otherwise an error at the end.</summary>
-    public Element Unmodelled(SourceLocation location, string name, string type, double lengthM)
+    public Element Unmodelled(SourceLocation location, string name, string type, double lengthM, bool bends = false)
     {
         if (IsTreatedAsDrift(name, type))
         {
@@ -50,19 +77,23 @@ internal sealed class ReadLog(LatticeFileOptions options)
         else
         {
             _refused.TryAdd($"{name} ({type})", location);
+            _hasRefusedBend |= bends;
         }
 
         return new(name, ElementKind.Drift) { LengthM = lengthM };
     }
 
-    public void ThrowIfAnyRefused()
+    /// <summary><paramref name="restCloses"/> says whether the other elements make a ring, or a cell of one.</summary>
+    public void ThrowIfAnyRefused(bool restCloses)
     {
         if (_refused.Count > 0)
         {
             var more = _refused.Count > MostRefusalsNamed ? $" and {_refused.Count - MostRefusalsNamed} more" : "";
-            throw new InputException(
-                _refused.GetAt(0).Value,
-                $"cannot model {string.Join(", ", _refused.Keys.Take(MostRefusalsNamed))}{more}. Switch it off in the file, or have its name or type treated as a drift");
+            var advice = restCloses && !_hasRefusedBend
+                ? "Switch it off in the file, or have its name or type treated as a drift"
+                : "The ring does not close without it: replace it in the file by ordinary magnets";
+            var names = string.Join(", ", _refused.Keys.Take(MostRefusalsNamed));
+            throw new InputException(_refused.GetAt(0).Value, $"cannot model {names}{more}. {advice}");
         }
     }
 

@@ -16,7 +16,7 @@ internal static class AtElements
         var method = source.Text("PassMethod") ?? DefaultMethod(source);
         var pass = WithoutEnding(WithoutEnding(WithoutEnding(method, "Pass"), "Rad"), "Quant");
         var plain = new Element(source.Name, ElementKind.Drift) { LengthM = source["Length"], Aperture = Opening(source) };
-        plain = plain with { Cavity = CavityOf(source, pass) };
+        plain = plain with { Cavity = CavityOf(source, pass, log) };
         var element = pass switch
         {
             "Identity" or "Drift" or "ExactDrift" or "Aperture" or "EAperture" => Passive(plain, source, method, log),
@@ -50,7 +50,7 @@ internal static class AtElements
     private static string WithoutEnding(string text, string ending) => text.EndsWith(ending, StringComparison.Ordinal) ? text[..^ending.Length] : text;
 
     /// <summary>A ring that was saved for four-dimensional work has a passive pass on its cavities, which keep their settings.</summary>
-    private static Cavity? CavityOf(AtElement source, string pass)
+    private static Cavity? CavityOf(AtElement source, string pass, ReadLog log)
     {
         var isCavity = source.Class == "RFCavity" || pass is "Cavity" or "RFCavity" or "BeamLoadingCavity"
             || (source.Class is null && source.Fields.ContainsKey("Voltage") && source.Fields.ContainsKey("Frequency"));
@@ -59,8 +59,11 @@ internal static class AtElements
             return null;
         }
 
-        var lagRad = source["PhaseLag"] + (Math.Tau * source["Frequency"] * source["TimeLag"] / ElementConversions.LightSpeedMPerS);
-        return new(source["Voltage"], source["Frequency"], source["HarmNumber"]) { PhaseRad = Math.PI - lagRad };
+        var frequencyHz = Setting("Frequency");
+        var lagRad = Setting("PhaseLag") + (Math.Tau * frequencyHz * Setting("TimeLag") / ElementConversions.LightSpeedMPerS);
+        return new(Setting("Voltage"), frequencyHz, Setting("HarmNumber")) { PhaseRad = Math.PI - lagRad };
+
+        double Setting(string field) => log.CavitySetting(source.Location, source.Name, field, name => source[name]);
     }
 
     private static string DefaultMethod(AtElement source) => source.Class switch
@@ -84,7 +87,7 @@ internal static class AtElements
         };
         if (!isOff)
         {
-            return log.Unmodelled(source.Location, source.Name, method, plain.LengthM);
+            return log.Unmodelled(source.Location, source.Name, method, plain.LengthM, bends: source.IsSet("BendingAngle"));
         }
 
         log.Note(source.Location, source.Name, $"{method} is taken as a drift: it is off, or does not act on the transverse motion");
@@ -113,8 +116,11 @@ internal static class AtElements
         return Ignoring(plain, source, method, log, "PolynomA", "PolynomB", "KickAngle", "BendingAngle") with { Kind = kind };
     }
 
+    /// <summary>A lone number is the horizontal angle.</summary>
     private static Element Steered(Element element, AtElement source, Func<double, double> kickOfAngle) =>
-        source.Numbers("KickAngle", 2) is [var x, var y] ? element with { HorizontalKickRad = kickOfAngle(x), VerticalKickRad = kickOfAngle(y) } : element;
+        (source.Numbers("KickAngle") is [var only] ? [only, 0] : source.Numbers("KickAngle", 2)) is [var x, var y]
+            ? element with { HorizontalKickRad = kickOfAngle(x), VerticalKickRad = kickOfAngle(y) }
+            : element;
 
     private static Element Straight(Element plain, AtElement source, ReadLog log)
     {

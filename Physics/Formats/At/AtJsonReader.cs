@@ -16,7 +16,7 @@ internal static class AtJsonReader
             .Replace(": Infinity", ": null", StringComparison.Ordinal));
         try
         {
-            return AtRing.Build(path, Path.GetFileNameWithoutExtension(path), Elements(path, utf8), log);
+            return AtRing.Build(path, LatticeFormat.NameOf(path), Elements(path, utf8), log);
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException)
         {
@@ -32,9 +32,9 @@ internal static class AtJsonReader
         {
             var key = reader.GetString();
             reader.Read();
-            if (key == "__class__" || (key == "elements" && reader.TokenType == JsonTokenType.StartObject))
+            if (key == "elements" && reader.TokenType != JsonTokenType.StartArray)
             {
-                throw new InputException(new(path), "is an Xsuite file; export the ring as a MAD-X sequence or from pyAT");
+                throw Foreign(path, utf8);
             }
 
             properties = key == "properties" ? Fields(ref reader) : properties;
@@ -55,7 +55,17 @@ internal static class AtJsonReader
             ["Energy"] = properties.GetValueOrDefault("energy") ?? "",
             ["Periodicity"] = properties.GetValueOrDefault("periodicity") ?? "",
         });
-        return elements.Count > 0 ? [.. elements, parameters] : throw new InputException(new(path), "is not an AT lattice: it has no list of \"elements\"");
+        return elements.Count > 0 ? [.. elements, parameters] : throw Foreign(path, utf8);
+    }
+
+    private static InputException Foreign(string path, ReadOnlySpan<byte> utf8)
+    {
+        var isXsuite = utf8.IndexOf("\"__class__\""u8) >= 0 || utf8.IndexOf("\"element_names\""u8) >= 0;
+        var isLatticeJson = utf8.IndexOf("\"lattices\""u8) >= 0 && utf8.IndexOf("\"root\""u8) >= 0;
+        var fault = isXsuite ? "is an Xsuite file; export the ring as a MAD-X sequence or from pyAT"
+            : isLatticeJson ? "is a LatticeJSON file, which is not read; convert it to elegant or MAD-X"
+            : "is not an AT lattice: it has no list of \"elements\"";
+        return new(new(path), fault);
     }
 
     private static Dictionary<string, object?> Fields(ref Utf8JsonReader reader)

@@ -50,7 +50,7 @@ internal static class AtPlacement
     private static bool IsRoll(double[] matrix, double angleRad) =>
         (matrix == Identity && angleRad == 0) || matrix.Zip(Roll(angleRad)).Take(4 * Size).All(entry => Math.Abs(entry.First - entry.Second) < 1e-14);
 
-    private static double[] Roll(double angleRad)
+    public static double[] Roll(double angleRad)
     {
         var (sin, cos) = Math.SinCos(angleRad);
         return [cos, 0, sin, 0, 0, 0, 0, cos, 0, sin, 0, 0, -sin, 0, cos, 0, 0, 0, 0, -sin, 0, cos, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1];

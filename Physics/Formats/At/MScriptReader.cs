@@ -42,15 +42,16 @@ internal sealed partial class MScriptReader
     };
 
     private readonly string _path, _text;
+    private readonly ReadLog _log;
     private int _at, _line = 1;
 
-    private MScriptReader(string path, string text) => (_path, _text) = (path, text.ReplaceLineEndings("\n"));
+    private MScriptReader(string path, ReadLog log) => (_path, _text, _log) = (path, log.Open(path).ReplaceLineEndings("\n"), log);
 
     private char Next => _at < _text.Length ? _text[_at] : '\0';
 
-    public static Lattice Read(string path, ReadLog log) => AtRing.Build(path, Path.GetFileNameWithoutExtension(path), new MScriptReader(path, log.Open(path)).Elements(), log);
+    public static Lattice Read(string path, ReadLog log) => AtRing.Build(path, LatticeFormat.NameOf(path), new MScriptReader(path, log).Elements(), log);
 
-    private static void ApplyDefaults(string constructor, AtElement element)
+    private static void ApplyDefaults(string constructor, AtElement element, ReadLog log)
     {
         var fields = element.Fields;
         foreach (var (shorthand, polynomial, order) in new[] { ("K", "PolynomB", 1), ("S", "PolynomB", 2), ("Qs", "PolynomA", 1) })
@@ -59,6 +60,11 @@ internal sealed partial class MScriptReader
             if (element.Class != "Solenoid" && element.Numbers(shorthand) is [var value])
             {
                 double[] terms = [.. element.Numbers(polynomial), .. new double[order + 1]];
+                if (terms[order] != 0 && Math.Abs(terms[order] - value) > 1e-12 * Math.Abs(value))
+                {
+                    log.Note(element.Location, element.Name, $"{shorthand} disagrees with {polynomial}, and is used, as AT's constructors do");
+                }
+
                 terms[order] = value;
                 fields[polynomial] = terms;
             }
@@ -133,7 +139,7 @@ internal sealed partial class MScriptReader
             throw new InputException(location, $"{element.Name}: the constructor {constructor} is not known; save the ring as .mat or .json");
         }
 
-        ApplyDefaults(constructor, element);
+        ApplyDefaults(constructor, element, _log);
         return element;
     }
 

@@ -5,7 +5,7 @@ namespace Aia.Physics.Formats.At;
 /// <summary>One MATLAB array. Its content is decoded on demand, and never deeper than a lattice needs.</summary>
 internal sealed class MatArray
 {
-    private const int Cell = 1, Struct = 2, Char = 4, FirstNumeric = 6, LastNumeric = 15, Utf8 = 16;
+    private const int Cell = 1, Struct = 2, Object = 3, Char = 4, FirstNumeric = 6, LastNumeric = 15, Utf8 = 16;
     private const int MaxFields = 1000;
 
     /// <summary>Anything larger is a table that no element of ours reads, unless it is a device's.</summary>
@@ -33,7 +33,8 @@ internal sealed class MatArray
 
     public bool IsCell => _class == Cell;
 
-    public bool IsStruct => _class == Struct;
+    /// <summary>An object of the old kind is a struct with a class name.</summary>
+    public bool IsStruct => _class is Struct or Object;
 
     private int Count => _count is >= 0 and <= BeamLines.MaxElements ? (int)_count : throw _content.Fault($"has an array of more than {BeamLines.MaxElements} elements");
 
@@ -43,10 +44,23 @@ internal sealed class MatArray
         return Enumerable.Range(0, Count).Select(_ => new MatArray(content.Over(content.Next().Data)));
     }
 
+    /// <summary>The structs of a struct array or of a cell array. A cell that holds anything else has no fields.</summary>
+    public IEnumerable<Dictionary<string, object?>> Elements() =>
+        IsStruct ? Structs() : IsCell ? Cells().SelectMany(cell => cell.IsStruct ? cell.Structs() : [[]]) : [];
+
     /// <summary>The fields of each struct in the array, as <see cref="AtElement"/> holds them.</summary>
-    public IEnumerable<Dictionary<string, object?>> Structs()
+    public IEnumerable<Dictionary<string, object?>> Structs() =>
+        Records().Select(fields => fields.ToDictionary(field => field.Key, field => field.Value.Value(LimitOf(field.Key))));
+
+    /// <summary>The fields of each struct in the array, not yet decoded.</summary>
+    public IEnumerable<Dictionary<string, MatArray>> Records()
     {
         var content = _content.Copy();
+        if (_class == Object)
+        {
+            content.Next();
+        }
+
         var width = content.Next().Data is { Length: 4 } word ? Math.Max(1, content.Word(word.Span)) : throw content.Damaged();
         var packed = content.Next().Data;
         var names = packed.Length / width <= MaxFields ? new string[packed.Length / width] : throw content.Fault($"has a struct of more than {MaxFields} fields");
@@ -58,24 +72,28 @@ internal sealed class MatArray
 
         for (var i = 0; i < Count && names.Length > 0; i++)
         {
-            var fields = new Dictionary<string, object?>(names.Length);
+            var fields = new Dictionary<string, MatArray>(names.Length);
             foreach (var name in names)
             {
-                fields[name] = new MatArray(content.Over(content.Next().Data)).Value(DeviceTables.Contains(name) ? MaxDeviceTableBytes : MaxValueBytes);
+                fields[name] = new MatArray(content.Over(content.Next().Data));
             }
 
             yield return fields;
         }
     }
 
-    private object? Value(int maxBytes)
+    /// <summary>Of any size; null for what is not numbers.</summary>
+    public double[]? Numbers() => Value(int.MaxValue) as double[];
+
+    /// <summary>Text, numbers row by row, or null.</summary>
+    public object? Value(int maxBytes = MaxValueBytes)
     {
         if (_class is not (Char or (>= FirstNumeric and <= LastNumeric)))
         {
             return null;
         }
 
-        var (type, data) = _count == 0 ? (2, default) : _content.Next();
+        var (type, data) = _count == 0 ? (2, default) : _content.Copy().Next();
         if (data.Length > maxBytes)
         {
             return null;
@@ -90,4 +108,6 @@ internal sealed class MatArray
         var columns = byColumn.Length != _count || (_rows <= 0 && _count != 0) ? throw _content.Damaged() : byColumn.Length / Math.Max(1, _rows);
         return _rows <= 1 || columns <= 1 ? byColumn : [.. byColumn.Select((_, at) => byColumn[(at % columns * _rows) + (at / columns)])];
     }
+
+    private static int LimitOf(string field) => DeviceTables.Contains(field) ? MaxDeviceTableBytes : MaxValueBytes;
 }

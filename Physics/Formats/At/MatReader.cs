@@ -16,22 +16,52 @@ internal static class MatReader
     {
         log.Files.Add(path);
         var variables = Variables(path, TextFile.ReadBytes(path)).Where(variable => variable.IsCell || variable.IsStruct).ToList();
-        var rings = variables.Where(variable => Structs(variable).Take(2).Count(fields => fields.ContainsKey("FamName")) == 2).ToList();
-        var chosen = log.Options.Line is { } line ? Named(line) : rings.Count == 1 ? rings[0] : Named("RING") ?? Named("THERING");
+        var loco = variables.Find(variable => variable.Name == LocoFile.RingVariable && variable.IsStruct);
+        var rings = Rings(variables);
+        var hasOwnRing = log.Options.Line is null && (Named("RING") ?? Named("THERING")) is not null;
+        if (loco is not null && rings.ContainsKey($"{loco.Name}.Lattice") && LocoFile.IsItsLine(log.Options.Line) && !hasOwnRing)
+        {
+            return LocoFile.Read(new(path), loco, variables, log);
+        }
+
+        var chosen = log.Options.Line is { } line ? Named(line) : rings.Count == 1 ? rings.Keys.First() : Named("RING") ?? Named("THERING");
         if (chosen is null)
         {
             throw new InputException(new(path), rings.Count == 0
-                ? "holds no AT lattice: a cell array of structs that have a FamName"
-                : $"holds the lattices {string.Join(", ", rings.Take(20).Select(ring => ring.Name))}; choose one as the line");
+                ? "holds no AT lattice: a cell array of structs that have a FamName, and a PassMethod or a Class"
+                : $"holds the lattices {RingChoice.List(rings.Keys)}; choose one as the line");
         }
 
-        return AtRing.Build(path, chosen.Name, [.. Structs(chosen).Select(fields => new AtElement(new(path), fields))], log);
+        return AtRing.Build(path, chosen, [.. rings[chosen].Elements().Select(fields => new AtElement(new(path), fields))], log);
 
-        MatArray? Named(string name) => rings.Find(ring => ring.Name == name) ?? rings.Find(ring => ring.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        string? Named(string name) =>
+            rings.ContainsKey(name) ? name : rings.Keys.FirstOrDefault(ring => ring.Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 
-    private static IEnumerable<Dictionary<string, object?>> Structs(MatArray variable) =>
-        variable.IsStruct ? variable.Structs() : variable.Cells().SelectMany(cell => cell.IsStruct ? cell.Structs() : [[]]);
+    /// <summary>The variables that are lattices, or else the fields of plain structs that are, as <c>variable.field</c>.</summary>
+    private static OrderedDictionary<string, MatArray> Rings(List<MatArray> variables)
+    {
+        var rings = new OrderedDictionary<string, MatArray>();
+        foreach (var variable in variables.Where(IsLattice))
+        {
+            rings[variable.Name] = variable;
+        }
+
+        var holders = variables.FindAll(variable => variable.IsStruct && (rings.Count == 0 || variable.Name == LocoFile.RingVariable));
+        foreach (var holder in holders)
+        {
+            foreach (var (field, value) in (holder.Records().FirstOrDefault() ?? []).Where(field => IsLattice(field.Value)))
+            {
+                rings[$"{holder.Name}.{field}"] = value;
+            }
+        }
+
+        return rings;
+
+        // LOCO's tables of BPMs and correctors have a FamName too.
+        static bool IsLattice(MatArray array) => array.Elements().Take(2)
+            .Count(fields => fields.ContainsKey("FamName") && (fields.ContainsKey("PassMethod") || fields.ContainsKey("Class"))) == 2;
+    }
 
     private static IEnumerable<MatArray> Variables(string path, byte[] bytes)
     {

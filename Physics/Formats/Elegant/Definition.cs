@@ -14,6 +14,10 @@ internal sealed record Definition(string Name, string Type, SourceLocation Locat
     /// <summary>Those that are set to something other than zero, and that nothing has asked for.</summary>
     public IEnumerable<string> Unused => Attributes.Where(attribute => attribute.Value.Number != 0 && !_used.Contains(attribute.Key)).Select(attribute => attribute.Key);
 
+    /// <summary>Looking at it does not count as a use of the attributes.</summary>
+    public double HorizontalBendRad =>
+        (Attributes.GetValueOrDefault("ANGLE").Number ?? 0) * Math.Cos(Attributes.GetValueOrDefault("TILT").Number ?? 0);
+
     public double this[string attribute, double fallback = 0] => !Has(attribute) ? fallback
         : Attributes[attribute].Number is { } number && double.IsFinite(number) ? number
         : throw new InputException(Location, $"{Name}: {attribute}={Attributes[attribute].Text} is not a number{(Attributes[attribute].Fault is { } fault ? $": {fault}" : "")}");

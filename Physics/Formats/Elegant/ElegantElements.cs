@@ -13,6 +13,7 @@ internal static class ElegantElements
     [
         "NKICKS", "NSLICES", "INTEGRATIONORDER", "ORDER", "GROUP", "STEERING", "HSTEERING", "VSTEERING", "WEIGHT", "COFITPOINT", "FITPOINT",
         "EXPANDHAMILTONIAN", "SYNCHRAD", "ISR", "ISR1PART", "NONLINEAR", "SQRTORDER", "FRINGETYPE", "STEPSPERPERIOD",
+        "OPTIMIZEFSE", "OPTIMIZEDX", "OPTIMIZEFSEONCE", "OPTIMIZEDXONCE", "REFERENCECORRECTION", "FORCEMODIFYMATRIX",
     ];
 
     public static Element Convert(Definition d, ReadLog log)
@@ -20,7 +21,10 @@ internal static class ElegantElements
         var plain = new Element(d.Name, ElementKind.Drift) { LengthM = d["L"] };
         if (ElegantTypes.Cavities.Contains(d.Type))
         {
-            return plain with { Cavity = new(d["VOLT"], d["FREQ"], Harmonic: 0) { PhaseRad = double.DegreesToRadians(d["PHASE"]) } };
+            var phaseRad = double.DegreesToRadians(Setting("PHASE"));
+            return plain with { Cavity = new(Setting("VOLT"), Setting("FREQ"), Harmonic: 0) { PhaseRad = phaseRad } };
+
+            double Setting(string attribute) => log.CavitySetting(d.Location, d.Name, attribute, name => d[name]);
         }
 
         var element = d.Type switch
@@ -35,7 +39,8 @@ internal static class ElegantElements
             "OCTU" or "KOCT" => Magnet(plain with { Kind = ElementKind.Multipole }, d, 3, log),
             "KQUSE" => Placed(plain with { Kind = ElementKind.Quadrupole, NormalKnL = [0, d["K1"] * d["L"] * (1 + d["FSE1"]), d["K2"] * d["L"] * (1 + d["FSE2"])] }, d),
             "MULT" => Multipole(plain, d, log),
-            "SBEN" or "RBEN" or "CSBEND" or "CSRCSBEND" or "KSBEND" => Bend(plain, d, log),
+            "SBEN" or "RBEN" or "CSBEND" or "CSRCSBEND" or "KSBEND" or "CCBEND" or "NIBEND" => Bend(plain, d, log),
+            "MALIGN" => Misalignment(plain, d, log),
             "MAXAMP" or "RCOL" or "ECOL" => plain with { Aperture = Opening(d) },
             "EMATRIX" => Matrix(plain, ElementConversions.MapBeforeDrift(plain.LengthM, (row, column) => d[$"R{row}{column}"], row => d[$"C{row}"])),
             "ROTATE" => Matrix(plain, ElementConversions.RollMap(d["TILT"])),
@@ -73,14 +78,33 @@ internal static class ElegantElements
             "CWIGGLER" or "GFWIGGLER" => d["BMAX"] == 0 && d["BXMAX"] == 0 && d["BYMAX"] == 0 && d["GAP"] == 0,
             "UKICKMAP" => d["FIELDFACTOR", 1] == 0,
             "RFDF" or "RFTM110" => d["VOLTAGE"] == 0,
-            _ => ElegantTypes.Inert.Contains(d.Type),
+            _ => false,
         };
-        if (isOff)
+        if ((isOff ? "it is off" : ElegantTypes.LeftOut.GetValueOrDefault(d.Type)) is { } reason)
         {
-            log.Note(d.Location, d.Name, $"{d.Type} is taken as a drift: it is off, or does not act on the transverse motion of every turn");
+            log.Note(d.Location, d.Name, $"{d.Type} is taken as a drift: {reason}");
+            return plain;
         }
 
-        return ElegantTypes.Markers.Contains(d.Type) ? plain with { Kind = ElementKind.Marker } : isOff ? plain : log.Unmodelled(d.Location, d.Name, d.Type, plain.LengthM);
+        return ElegantTypes.Markers.Contains(d.Type)
+            ? plain with { Kind = ElementKind.Marker }
+            : log.Unmodelled(d.Location, d.Name, d.Type, plain.LengthM, bends: d.Type == "LGBEND" || d.Unused.Contains("ANGLE"));
+    }
+
+    /// <summary>Moves the beam on every turn. Slopes are momenta over 1 + δ.</summary>
+    private static Element Misalignment(Element plain, Definition d, ReadLog log)
+    {
+        ImmutableArray<double> offset = [d["DX"], d["DXP"], d["DY"], d["DYP"]];
+        var alongM = d["DZ"];
+        var moves = alongM != 0 || offset.Any(step => step != 0);
+        if (d["ONPASS", -1] >= 0 && moves)
+        {
+            log.Note(d.Location, d.Name, "MALIGN is left out, as it acts on one pass alone");
+        }
+
+        return moves && d["ONPASS", -1] < 0
+            ? Matrix(plain, new([1, alongM, 0, 0, 0, 1, 0, 0, 0, 0, 1, alongM, 0, 0, 0, 1], offset, [0, offset[1], 0, offset[3]]))
+            : plain;
     }
 
     private static Element Matrix(Element plain, LinearMap map) => plain with { Kind = ElementKind.Matrix, Entrance = new() { Map = map } };
@@ -114,17 +138,24 @@ internal static class ElegantElements
 
     private static Element Bend(Element plain, Definition d, ReadLog log)
     {
-        var (angle, rectangular) = (d["ANGLE"], d.Type == "RBEN");
-        var length = rectangular ? ElementConversions.ArcOfChord(plain.LengthM, angle) : plain.LengthM;
+        var (angle, isStraight) = (d["ANGLE"], d.Type == "CCBEND");
+        var length = d.Type == "RBEN" ? ElementConversions.ArcOfChord(plain.LengthM, angle) : plain.LengthM;
         var bend = Placed(plain, d) with
         {
             Kind = ElementKind.Bend,
             LengthM = length,
             BendAngleRad = angle,
             NormalKnL = [angle * (d["FSE"] + d["FSEDIPOLE"]), .. Enumerable.Range(1, 8).Select(Strength)],
+            HorizontalKickRad = d["XKICK"],
+            VerticalKickRad = d["YKICK"],
             Entrance = Edge(1),
             Exit = Edge(2),
         };
+        if (d.Type == "NIBEND" || (isStraight && bend.NormalKnL.Skip(1).Any(strength => strength != 0)))
+        {
+            log.Note(d.Location, d.Name, $"{d.Type} is approximated by a sector bend with the same field and faces");
+        }
+
         if (d["ETILT"] == 0)
         {
             return bend;
@@ -137,9 +168,9 @@ internal static class ElegantElements
 
         Face Edge(int side) => new()
         {
-            EdgeAngleRad = d[$"E{side}"] + (rectangular ? angle / 2 : 0),
+            EdgeAngleRad = isStraight ? (angle / 2) + (side == 1 ? -d["YAW"] : d["YAW"]) : d[$"E{side}"] + (d.Type == "RBEN" ? angle / 2 : 0),
             FullGapM = 2 * d["HGAP"],
-            FringeIntegral = d[$"FINT{side}", -1] is >= 0 and var own ? own : d["FINT", 0.5],
+            FringeIntegral = d[$"FINT{side}", -1] is >= 0 and var own ? own : d["FINT", isStraight ? 0 : 0.5],
             EdgeModel = d[$"EDGE{side}EFFECTS", 1] == 0 ? EdgeModel.None : EdgeModel.Brown,
         };
     }

@@ -127,9 +127,17 @@ internal sealed class ElegantReader(ReadLog log)
         })];
     }
 
+    private string Choose(SourceLocation file)
+    {
+        var choice = new RingChoice(
+            name => _lines.TryGetValue(name, out var line) ? RingChoice.PartsOf(line.Members) : null,
+            name => _definitions.TryGetValue(name, out var element) ? element.HorizontalBendRad : double.NaN);
+        return RingChoice.Choose(_lastLine ?? throw new InputException(file, "defines no line"), choice.Closing(_lines.Keys), file, log);
+    }
+
     private Lattice Build(string path)
     {
-        var name = log.Options.Line ?? _used ?? _lastLine ?? throw new InputException(new(path), "defines no line");
+        var name = log.Options.Line ?? _used ?? Choose(new(path));
         var ring = _lines.GetValueOrDefault(name)
             ?? _lines.Values.FirstOrDefault(line => line.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException(new(path), $"has no line {name}; its last lines are {string.Join(", ", _lines.Keys.TakeLast(5))}");

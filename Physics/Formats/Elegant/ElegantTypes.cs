@@ -5,14 +5,17 @@ namespace Aia.Physics.Formats.Elegant;
 /// <summary>elegant's keywords, by what they mean for four-dimensional tracking.</summary>
 internal static class ElegantTypes
 {
-    /// <summary>They touch only energy, time, charge or output, or act on one turn alone.</summary>
-    public static readonly string[] Inert =
-    [
-        "RFMODE", "TRFMODE", "FRFMODE", "FTRFMODE", "WAKE", "TRWAKE", "LRWAKE", "ZLONGIT", "ZTRANSVERSE",
-        "CHARGE", "ENERGY", "SREFFECTS", "IBSCATTER", "TSCATTER", "SCATTER", "SCMULT", "IONEFFECTS", "TFBPICKUP", "TFBDRIVER", "CENTER", "CLEAN",
-        "MALIGN", "BUMPER", "MBUMPER", "PFILTER", "SCRAPER", "APCONTOUR", "SPEEDBUMP", "TAPERAPC", "TAPERAPE", "TAPERAPR",
-        "RAMPP", "REMCOR", "SAMPLE", "TRCOUNT", "DSCATTER", "CORGPIPE", "CPICKUP", "CKICKER", "EMITTANCE",
-    ];
+    /// <summary>Types that are taken as drifts whatever their settings, each with what that leaves out.</summary>
+    public static readonly Dictionary<string, string> LeftOut = new (string Reason, string Types)[]
+    {
+        ("collective effects and feedback are not modelled",
+            "RFMODE TRFMODE FRFMODE FTRFMODE WAKE TRWAKE LRWAKE ZLONGIT ZTRANSVERSE CHARGE SCMULT IONEFFECTS CORGPIPE "
+            + "TFBPICKUP TFBDRIVER CPICKUP CKICKER"),
+        ("lumped scattering and radiation are not modelled", "SREFFECTS IBSCATTER TSCATTER SCATTER DSCATTER"),
+        ("it is pulsed, and is taken as off", "BUMPER MBUMPER"),
+        ("its aperture is not read", "SCRAPER APCONTOUR SPEEDBUMP TAPERAPC TAPERAPE TAPERAPR"),
+        ("it only edits elegant's own bunch or reference", "ENERGY RAMPP CENTER CLEAN PFILTER REMCOR SAMPLE TRCOUNT EMITTANCE"),
+    }.SelectMany(kind => kind.Types.Split(' ').Select(type => (type, kind.Reason))).ToDictionary();
 
     public static readonly string[] Cavities = ["RFCA", "RFCW", "MODRF", "RAMPRF"];
 
@@ -22,10 +25,10 @@ internal static class ElegantTypes
     [
         "DRIF", "EDRIFT", "CSRDRIFT", "LSCDRIFT", "MONI", "HMON", "VMON", "HKICK", "VKICK", "KICKER", "EHKICK", "EVKICK", "EKICKER",
         "QUAD", "KQUAD", "SEXT", "KSEXT", "OCTU", "KOCT", "KQUSE", "MULT", "SBEN", "RBEN", "CSBEND", "CSRCSBEND", "KSBEND",
-        "MAXAMP", "RCOL", "ECOL", "EMATRIX", "ROTATE",
+        "MAXAMP", "RCOL", "ECOL", "EMATRIX", "ROTATE", "MALIGN",
         "SOLE", "WIGGLER", "CWIGGLER", "GFWIGGLER", "UKICKMAP", "GKICKMAP", "CCBEND", "NIBEND", "LGBEND", "MATR", "ILMATRIX", "FMULT", "KPOLY",
         "BGGEXP", "BMAPXY", "BMXYZ", "BRAT", "FTABLE", "MAPSOLENOID", "RFDF", "RFTM110", "TWLA", "BEAMBEAM", "SCRIPT", "BRANCH", "QUFRINGE", "MAGNIFY", "TWISS",
-        .. Inert,
+        .. LeftOut.Keys,
         .. Cavities,
         .. Markers,
     ];

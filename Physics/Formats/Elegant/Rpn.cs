@@ -60,7 +60,7 @@ internal sealed class Rpn
     {
         "+" => (a, b) => a + b,
         "-" => (a, b) => a - b,
-        "*" => (a, b) => a * b,
+        "*" or "mult" => (a, b) => a * b,
         "/" => (a, b) => a / b,
         "pow" => Math.Pow,
         "hypot" => double.Hypot,

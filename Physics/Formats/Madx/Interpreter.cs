@@ -25,12 +25,16 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
     /// <summary>The sequence or line of the last USE.</summary>
     public string? Used { get; private set; }
 
+    /// <summary>MAD8's USE may name a part of the ring: how often it repeats, and whether its mirror image follows it.</summary>
+    public (double Repeat, bool Mirrored) Superperiods { get; private set; } = (1, false);
+
     public string? LastDefined { get; private set; }
 
     public void RunFile(string path)
     {
         _openFiles++;
-        Run(Token.Split(log.Open(path), new(path, 1)));
+        var (text, start) = (log.Open(path), new SourceLocation(path, 1));
+        Run(scope.IsMad8 ? Mad8Syntax.Translate(text, start, log) : Token.Split(text, start));
         (_returning, _openFiles) = (false, _openFiles - 1);
         if (_openFiles == 0 && _open is not null)
         {
@@ -56,7 +60,13 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
             else if (!TryDefineMacro(ref rest))
             {
                 var end = rest.IndexOutsideBrackets(";");
-                var statement = end >= 0 ? rest[..end] : rest.Count == 1 || rest[0].Is("use") ? rest : throw new InputException(location, $"'{rest.Excerpt()}' has no semicolon, or its brackets do not match");
+                var mayEndFile = rest.Count == 1 || rest[0].Is("use") || (rest is [_, { Text: "," }, ..] && Array.Exists(Harmless, rest[0].Is));
+                if (end < 0 && !mayEndFile)
+                {
+                    throw new InputException(location, $"'{rest.Excerpt()}' has no semicolon, or its brackets do not match");
+                }
+
+                var statement = end >= 0 ? rest[..end] : rest;
                 rest = rest[Math.Min(rest.Count, statement.Count + 1)..];
                 RunStatement(statement);
             }
@@ -95,12 +105,12 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
     {
         var after = rest[1..];
         var parameters = rest[0].Kind == TokenKind.Name && after is [{ Text: "(" }, ..] ? Syntax.TakeGroup(ref after, "(", ")", rest[0].Location) : ArraySegment<Token>.Empty;
-        if (after is not [{ Text: ":" }, var macro, { Text: "=" }, ..] || !macro.Is("macro"))
+        if (after is not [{ Text: ":" }, var macro, { Text: "=" or "{" } next, ..] || !macro.Is("macro"))
         {
             return false;
         }
 
-        after = after[3..];
+        after = after[(next.Is("=") ? 3 : 2)..];
         _macros[rest[0].Text] = ([.. parameters.Items().Select(item => item[0].Text)], Syntax.TakeGroup(ref after, "{", "}", rest[0].Location));
         rest = after;
         return true;
@@ -145,12 +155,15 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
         var (name, location) = (label.Text, label.Location);
         if (type.Is("line"))
         {
-            scope.Lines.Define(LastDefined = name, [], rest, location);
+            scope.Lines.Define(name, [], rest, location);
+            LastDefined = name;
         }
         else if (type.Is("sequence"))
         {
             var settings = rest.Settings();
-            var length = settings.Find("l") is { Value.Count: > 0 } l ? scope.ValueOf(l.Value, l.Deferred) : throw new InputException(location, $"the sequence {name} needs its length, L");
+            var length = settings.Find("l") is { Value.Count: > 0 } l ? scope.ValueOf(l.Value, l.Deferred)
+                : scope.IsMad8 ? null
+                : throw new InputException(location, $"the sequence {name} needs its length, L");
             var toCentre = settings.Find("refer")?.Text.ToLowerInvariant() switch
             {
                 null or "" or "centre" or "center" => 0,
@@ -158,7 +171,8 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
                 "exit" => -0.5,
                 var other => throw new InputException(location, $"REFER must be entry, centre or exit, not {other}"),
             };
-            scope.Sequences[LastDefined = name] = _open = new(name, location, length, toCentre, settings.Find("refpos")?.Text);
+            _open = new(name, location, length, toCentre, settings.Find("refpos")?.Text);
+            (scope.Sequences[name], LastDefined) = (_open, name);
         }
         else if (type.Is("beam") || Harmless.Contains(type.Text.ToLowerInvariant()))
         {
@@ -238,14 +252,14 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
                 (_returning, _stopped) = (true, command != "return");
                 break;
             case "use":
-                Used = rest.Settings() is var used && (used.Find("sequence") ?? used.Find("period")) is { } chosen ? chosen.Text : used.FirstOrDefault()?.Name;
+                Use(rest.Settings());
                 break;
             case "option":
                 scope.RbendLengthIsChord = rest.Settings().Find("rbarc") is { } flag ? !flag.IsNegated && (flag.Value.Count == 0 || scope.Evaluate(flag.Value) != 0) : scope.RbendLengthIsChord;
                 break;
             case "seqedit":
                 EndEdit();
-                _editor = new(scope.Sequences.GetValueOrDefault(Argument(rest, "sequence")) ?? throw new InputException(location, "SEQEDIT needs a sequence that is defined"), scope, log);
+                _editor = new(Editable(Argument(rest, "sequence"), location), scope, log);
                 break;
             case "endedit":
                 EndEdit();
@@ -268,12 +282,26 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
         }
     }
 
+    private void Use(List<Setting> settings)
+    {
+        Used = (settings.Find("sequence") ?? settings.Find("period"))?.Text ?? settings.FirstOrDefault()?.Name;
+        var repeat = settings.Find("super") is { Value.Count: > 0 } super ? scope.Evaluate(super.Value) : 1;
+        Superperiods = (repeat, settings.Find("symm") is { IsNegated: false });
+        if (settings.Find("range") is { } range && !range.Text.Equals("#s/#e", StringComparison.OrdinalIgnoreCase))
+        {
+            log.Note(range.Location, "use", "its RANGE is ignored");
+        }
+    }
+
     /// <summary>The value of a command's main attribute, whose name may be left out.</summary>
     private static string Argument(ArraySegment<Token> rest, string name)
     {
         var item = rest.Items().FirstOrDefault(rest);
-        return string.Concat((item is [var key, { Text: "=" }, .. var value] && key.Is(name) ? value : item).Select(token => token.Text));
+        return string.Concat((item is [var key, { Text: "=" or ":=" }, .. var value] && key.Is(name) ? value : item).Select(token => token.Text));
     }
+
+    private Sequence Editable(string name, SourceLocation location) => scope.Sequences.GetValueOrDefault(name)
+        ?? throw new InputException(location, $"SEQEDIT needs a sequence that is defined, and {name} is not");
 
     private void EndEdit()
     {

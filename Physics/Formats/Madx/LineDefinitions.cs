@@ -21,6 +21,13 @@ internal sealed class LineDefinitions
     public (BeamLine Line, BeamLines Lines)? Resolve(string name, Scope scope) =>
         _written.ContainsKey(name) ? (_resolved[Instantiate(name, ArraySegment<Token>.Empty, scope, depth: 0)], new(_resolved)) : null;
 
+    /// <summary>What a line lists, by its name or by the name that it has with its arguments; null if there is no such line.</summary>
+    public IEnumerable<(string Name, double Repeat)>? PartsOf(string name, Scope scope)
+    {
+        var key = _written.ContainsKey(name) ? Instantiate(name, ArraySegment<Token>.Empty, scope, depth: 0) : name;
+        return _resolved.TryGetValue(key, out var line) ? RingChoice.PartsOf(line.Members) : null;
+    }
+
     /// <summary>Returns the name under which the line, with those arguments, is resolved.</summary>
     private string Instantiate(string lineName, ArraySegment<Token> arguments, Scope scope, int depth)
     {

@@ -42,6 +42,7 @@ internal static class MadxElements
         ("tilt", "quadrupole") => Math.PI / 4,
         ("tilt", "sextupole") => Math.PI / 6,
         ("tilt", "octupole") => Math.PI / 8,
+        (['t', >= '0' and <= '9' and var order], "multipole") => Math.PI / (2 * (order - '0' + 1)),
         _ => 1,
     };
 
@@ -57,7 +58,10 @@ internal static class MadxElements
         var plain = new Element(a.Name, ElementKind.Drift) { LengthM = LengthM(a.Type, a["l"], a.Type == "rbend" ? a["angle"] : 0, rbendLengthIsChord), Aperture = Opening(a, log) };
         if (a.Type == "rfcavity")
         {
-            return plain with { Cavity = new(a["volt"] * 1e6, a["freq"] * 1e6, a["harmon"]) { PhaseRad = Math.Tau * a["lag"] } };
+            var cavity = new Cavity(Setting("volt") * 1e6, Setting("freq") * 1e6, Setting("harmon"));
+            return plain with { Cavity = cavity with { PhaseRad = Math.Tau * Setting("lag") } };
+
+            double Setting(string attribute) => log.CavitySetting(a.Location, a.Name, attribute, name => a[name]);
         }
 
         var element = a.Type switch
@@ -88,7 +92,7 @@ internal static class MadxElements
         foreach (var attribute in a.Unused.Where(attribute => !Bookkeeping.Contains(attribute)))
         {
             var madxIgnoresIt = element.Kind == ElementKind.Bend && attribute is "k0s" or "k2s" or "k3" or "k3s";
-            if (!madxIgnoresIt && attribute is ['k', >= '0' and <= '9' or 'n' or 's', ..] or "angle" or "kick" or "hkick" or "vkick")
+            if (!madxIgnoresIt && attribute is ['k', >= '0' and <= '9' or 'n' or 's', ..] or "k" or "angle" or "kick" or "hkick" or "vkick")
             {
                 throw new InputException(a.Location, $"{a.Name}: a {a.Type} has no strength {attribute}");
             }
@@ -112,7 +116,7 @@ internal static class MadxElements
         };
         if (isOff)
         {
-            log.Note(a.Location, a.Name, $"{a.Type} is taken as a drift: it is off, or does not act on the transverse motion");
+            log.Note(a.Location, a.Name, $"{a.Type} is taken as a drift: {(a.Type == "twcavity" ? "its acceleration is not read" : "it is off")}");
         }
 
         return isOff ? plain : log.Unmodelled(a.Location, a.Name, a.Type, plain.LengthM);

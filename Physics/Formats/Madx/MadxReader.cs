@@ -3,7 +3,7 @@ using Aia.Physics.Lattices;
 
 namespace Aia.Physics.Formats.Madx;
 
-/// <summary>Reads a ring from MAD-X's lines or sequences, with every value as it stands at the end of the file.</summary>
+/// <summary>Reads a ring from MAD-X's or MAD8's lines or sequences, with every value as it stands at the end of the file.</summary>
 internal sealed class MadxReader(Scope scope, ReadLog log)
 {
     /// <summary>MAD-X ignores a smaller gap or overlap, and stops at a larger overlap.</summary>
@@ -11,16 +11,76 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
 
     private readonly Dictionary<string, Element> _converted = new(StringComparer.OrdinalIgnoreCase);
 
-    public static Lattice Read(string path, ReadLog log)
+    private IEnumerable<string> Names => scope.Lines.Names.Union(scope.Sequences.Keys, StringComparer.OrdinalIgnoreCase);
+
+    public static Lattice Read(string path, ReadLog log) => new MadxReader(new(log), log).Read(path);
+
+    public static Lattice ReadMad8(string path, ReadLog log) =>
+        new MadxReader(new(log) { IsMad8 = true, RbendLengthIsChord = false }, log).Read(path);
+
+    private static Lattice Repeated(Lattice part, (double Repeat, bool Mirrored) superperiods, SourceLocation file)
     {
-        var scope = new Scope(log);
-        var interpreter = new Interpreter(scope, log, Path.GetDirectoryName(path) ?? "");
+        var (repeat, mirrored) = superperiods;
+        var period = mirrored ? [.. part.Elements, .. part.Elements.Reverse().Select(element => element.WithFacesSwapped())] : part.Elements;
+        return double.IsInteger(repeat) && repeat >= 1 && repeat * Math.Max(1, period.Length) <= BeamLines.MaxElements
+            ? part with { Elements = [.. Enumerable.Repeat(period, (int)repeat).SelectMany(elements => elements)] }
+            : throw new InputException(file, $"SUPER must be a whole number that gives at most {BeamLines.MaxElements} elements");
+    }
+
+    private Lattice Read(string path)
+    {
+        var (file, interpreter) = (new SourceLocation(path), new Interpreter(scope, log, Path.GetDirectoryName(path) ?? ""));
         interpreter.RunFile(path);
-        var (reader, name) = (new MadxReader(scope, log), log.Options.Line ?? interpreter.Used ?? interpreter.LastDefined ?? throw new InputException(new(path), "defines no sequence or line"));
-        var lattice = scope.Sequences.TryGetValue(name, out var sequence) ? reader.Build(sequence)
-            : scope.Lines.Resolve(name, scope) is var (line, lines) ? reader.Build(line, lines)
-            : throw new InputException(new(path), $"has no sequence or line {name}; its last ones are {string.Join(", ", scope.Lines.Names.Concat(scope.Sequences.Keys).TakeLast(5))}");
+        var name = log.Options.Line ?? interpreter.Used ?? Choose(interpreter.LastDefined, file);
+        var lattice = scope.Sequences.TryGetValue(name, out var sequence) ? Build(sequence)
+            : scope.Lines.Resolve(name, scope) is var (line, lines) ? Build(line, lines)
+            : throw new InputException(file, $"has no sequence or line {name}{LastNames()}");
+        if (name.Equals(interpreter.Used, StringComparison.OrdinalIgnoreCase))
+        {
+            lattice = Repeated(lattice, interpreter.Superperiods, file);
+        }
+
         return lattice with { EnergyGeV = scope.EnergyGeV is > 0 and < 1e6 and var energyGeV ? energyGeV : null };
+
+        string LastNames() => Names.Any() ? $"; its last ones are {string.Join(", ", Names.TakeLast(5))}" : "";
+    }
+
+    private string Choose(string? last, SourceLocation file)
+    {
+        if (last is null)
+        {
+            throw new InputException(file, "defines no sequence or line; if it is one of a ring's files, read a file that CALLs them all");
+        }
+
+        var closing = log.Muted(() => new RingChoice(PartsOf, HorizontalBendRad).Closing(Names));
+        scope.Forget();
+        var chosen = RingChoice.Choose(Names.First(name => name.Equals(last, StringComparison.OrdinalIgnoreCase)), closing, file, log);
+        if (closing.Count > 1)
+        {
+            var others = RingChoice.List(closing.Where(name => name != chosen));
+            log.Note(file, chosen, $"is read because it is defined last and there is no USE; the other rings are {others}");
+        }
+
+        return chosen;
+    }
+
+    private IEnumerable<(string Name, double Repeat)>? PartsOf(string name) =>
+        scope.Sequences.TryGetValue(name, out var sequence) ? sequence.Nodes.Select(node => (node.Name, 1.0)) : scope.Lines.PartsOf(name, scope);
+
+    private double HorizontalBendRad(string name)
+    {
+        if (scope.Elements.GetValueOrDefault(name) is not { Type: "sbend" or "rbend" or "multipole" } magnet)
+        {
+            return 0;
+        }
+
+        var angleRad = scope.Number(magnet, "angle") ?? 0;
+        if (angleRad == 0 && magnet.Type == "multipole")
+        {
+            angleRad = scope.Number(magnet, "knl") ?? scope.Number(magnet, "k0l") ?? 0;
+        }
+
+        return angleRad * Math.Cos(scope.Number(magnet, "tilt") ?? 0);
     }
 
     /// <summary>Unlike elegant, MAD-X does not turn a reflected element round.</summary>
@@ -37,7 +97,7 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
             endM += element.LengthM;
         }
 
-        DriftTo(scope.Evaluate(sequence.Length), $"the end of {sequence.Name}", sequence.Location);
+        DriftTo(sequence.LengthM(scope), $"the end of {sequence.Name}", sequence.Location);
         return new(sequence.Name, elements.DrainToImmutable());
 
         void DriftTo(double startM, string name, SourceLocation location)
@@ -66,7 +126,18 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
 
         var definition = scope.Elements.GetValueOrDefault(name) ?? throw new InputException(location, $"{name} is not a defined element");
         var numbers = definition.Numbers.ToDictionary(attribute => attribute.Key, attribute => Array.ConvertAll(attribute.Value, scope.Evaluate));
+        if (scope.IsMad8 && definition.Type == "multipole")
+        {
+            Mad8Syntax.GatherMultipoles(numbers);
+        }
+
+        if (scope.IsMad8 && definition.Type == "rbend" && !scope.RbendLengthIsChord)
+        {
+            log.Note(definition.Location, definition.Name, "the L of a MAD8 RBEND is taken as its arc");
+        }
+
         var attributes = new Attributes(definition.Name, definition.Type, definition.Location, numbers) { ApertureType = definition.Texts.GetValueOrDefault("apertype") };
-        return _converted[name] = MadxElements.Convert(attributes, scope.RbendLengthIsChord, log);
+        _converted[name] = MadxElements.Convert(attributes, scope.RbendLengthIsChord, log);
+        return _converted[name];
     }
 }

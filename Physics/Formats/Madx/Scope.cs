@@ -58,6 +58,8 @@ internal sealed class Scope
 
     public Definition Beam { get; } = new("beam", "beam", default, [], []);
 
+    public bool IsMad8 { get; init; }
+
     /// <summary>MAD-X's option <c>rbarc</c>: an RBEND's L is its chord.</summary>
     public bool RbendLengthIsChord { get; set; } = true;
 
@@ -73,14 +75,30 @@ internal sealed class Scope
     /// <summary>A deferred value is remembered until anything is next set, so that a web of them is walked only once.</summary>
     public double Evaluate(Value value)
     {
-        if (value.Deferred.Count > 0 && value.Revision != _revision)
+        if (value.Deferred.Count == 0 || value.Revision == _revision)
         {
-            value.IsBeingEvaluated = value.IsBeingEvaluated ? throw new InputException(value.Deferred[0].Location, $"'{value.Deferred.Excerpt()}' depends on itself") : true;
-            (value.Number, value.Revision, value.IsBeingEvaluated) = (Evaluate(value.Deferred), _revision, false);
+            return value.Number;
         }
 
-        return value.Number;
+        if (value.IsBeingEvaluated)
+        {
+            throw new InputException(value.Deferred[0].Location, $"'{value.Deferred.Excerpt()}' depends on itself");
+        }
+
+        try
+        {
+            value.IsBeingEvaluated = true;
+            (value.Number, value.Revision) = (Evaluate(value.Deferred), _revision);
+            return value.Number;
+        }
+        finally
+        {
+            value.IsBeingEvaluated = false;
+        }
     }
+
+    /// <summary>Has every deferred value evaluated again, with its notes, at its next use.</summary>
+    public void Forget() => _revision++;
 
     public void Assign(string name, Value value)
     {
@@ -110,7 +128,8 @@ internal sealed class Scope
 
     public double Attribute(Token owner, string attribute)
     {
-        if (owner.Is("beam"))
+        // beam%ring is the beam of that sequence. All beams are taken as one.
+        if (owner.Is("beam") || owner.Text.StartsWith("beam%", StringComparison.OrdinalIgnoreCase))
         {
             var (energy, mass) = (EnergyGeV ?? 1, MassGeV);
             var pc = Math.Sqrt((energy * energy) - (mass * mass));
@@ -119,7 +138,7 @@ internal sealed class Scope
 
         return attribute == "at" ? Places.TryGetValue(owner.Text, out var at) ? Evaluate(at) : double.NaN
             : Elements.TryGetValue(owner.Text, out var element) ? Number(element, attribute) ?? 0
-            : attribute == "l" && Sequences.TryGetValue(owner.Text, out var sequence) ? Evaluate(sequence.Length)
+            : attribute == "l" && Sequences.TryGetValue(owner.Text, out var sequence) ? sequence.LengthM(this)
             : Zero(owner.Location, owner.Text, "an attribute of an undefined element is taken as 0, as in MAD-X");
     }
 
@@ -144,7 +163,13 @@ internal sealed class Scope
     public Nesting Enter(SourceLocation location)
     {
         Spend(1, location);
-        return ++_nesting <= MaxNesting ? new(this) : throw new InputException(location, $"expressions, blocks or positions are nested more than {MaxNesting} deep");
+        if (_nesting == MaxNesting)
+        {
+            throw new InputException(location, $"expressions, blocks or positions are nested more than {MaxNesting} deep");
+        }
+
+        _nesting++;
+        return new(this);
     }
 
     private double? Stated(string attribute) => Number(Beam, attribute);

@@ -11,10 +11,10 @@ internal sealed record Placed(string Name, double CentreM, SourceLocation Locati
 /// <summary>A MAD-X sequence as written.</summary>
 /// <param name="Name">As written.</param>
 /// <param name="Location">Where it starts.</param>
-/// <param name="Length">Its L.</param>
+/// <param name="Length">Its L. In MAD8 there may be none, and it ends with its last element.</param>
 /// <param name="ToCentre">From the point that AT places to an element's centre, in element lengths: 0.5 for REFER=ENTRY.</param>
 /// <param name="Anchor">Its REFPOS: the element that AT places when this sequence stands in another.</param>
-internal sealed record Sequence(string Name, SourceLocation Location, Value Length, double ToCentre, string? Anchor)
+internal sealed record Sequence(string Name, SourceLocation Location, Value? Length, double ToCentre, string? Anchor)
 {
     public List<Node> Nodes { get; init; } = [];
 
@@ -26,9 +26,17 @@ internal sealed record Sequence(string Name, SourceLocation Location, Value Leng
         return placed;
     }
 
+    public double LengthM(Scope scope)
+    {
+        using var nesting = scope.Enter(Location);
+        return Length is not null ? scope.Evaluate(Length)
+            : Nodes is [.., var last] ? new Layout(this, scope).CentreM(last) + (LengthM(last.Name, scope, last.Location) / 2)
+            : 0;
+    }
+
     public static double LengthM(string name, Scope scope, SourceLocation location) =>
         scope.Elements.TryGetValue(name, out var element) ? MadxElements.LengthM(element.Type, scope.Number(element, "l") ?? 0, scope.Number(element, "angle") ?? 0, scope.RbendLengthIsChord)
-        : scope.Sequences.TryGetValue(name, out var sequence) ? scope.Evaluate(sequence.Length)
+        : scope.Sequences.TryGetValue(name, out var sequence) ? sequence.LengthM(scope)
         : throw new InputException(location, $"{name} is neither an element nor a sequence");
 
     private void Place(Scope scope, double startM, List<Placed> placed, int depth)
@@ -49,7 +57,7 @@ internal sealed record Sequence(string Name, SourceLocation Location, Value Leng
                 continue;
             }
 
-            var lengthM = scope.Evaluate(inner.Length);
+            var lengthM = inner.LengthM(scope);
             var anchorM = inner.Anchor is null ? (0.5 - ToCentre) * lengthM : new Layout(inner, scope).CentreM(inner.Anchor, inner.Location);
             inner.Place(scope, startM + layout.CentreM(node) - (ToCentre * lengthM) - anchorM, placed, depth + 1);
         }
@@ -75,7 +83,7 @@ internal sealed record Sequence(string Name, SourceLocation Location, Value Leng
             return name.ToLowerInvariant() switch
             {
                 "#s" => 0,
-                "#e" => scope.Evaluate(sequence.Length),
+                "#e" => sequence.LengthM(scope),
                 _ => CentreM(_byName[name].FirstOrDefault() ?? throw new InputException(location, $"{name} is not in the sequence {sequence.Name}")),
             };
         }

@@ -59,7 +59,7 @@ internal sealed class TfsReader(string path, ReadLog log)
         Fill(Header("LENGTH") ?? endM, "the end of the ring", new(path));
 
         // 1 GeV is what MAD-X writes when no energy was given.
-        return new(_header.GetValueOrDefault("SEQUENCE", Path.GetFileNameWithoutExtension(path)), elements.DrainToImmutable()) { EnergyGeV = Header("ENERGY") is > 0 and not 1 and var energy ? energy : null };
+        return new(_header.GetValueOrDefault("SEQUENCE", LatticeFormat.NameOf(path)), elements.DrainToImmutable()) { EnergyGeV = Header("ENERGY") is > 0 and not 1 and var energy ? energy : null };
 
         int Misfits(double share) => Enumerable.Range(1, Math.Max(0, listed.Length - 1))
             .Count(i => Math.Abs(places[i] - places[i - 1] - (share * listed[i].LengthM) - ((1 - share) * listed[i - 1].LengthM)) > GapToleranceM);

@@ -51,7 +51,7 @@ internal readonly record struct Token(TokenKind Kind, string Text, SourceLocatio
             case [>= '0' and <= '9', ..] or ['.', >= '0' and <= '9', ..]:
                 return (TokenKind.Number, NumberLength(text));
             case [var first, ..] when char.IsLetter(first) || first is '_' or '$':
-                return (TokenKind.Name, Run(text, 1, letter => char.IsLetterOrDigit(letter) || letter is '_' or '.' or '$'));
+                return (TokenKind.Name, Run(text, 1, letter => char.IsLetterOrDigit(letter) || letter is '_' or '.' or '$' or '%'));
         }
 
         foreach (var pair in Pairs)
