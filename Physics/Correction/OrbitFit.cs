@@ -30,8 +30,7 @@ internal sealed class OrbitFit
         (OrbitResponse, KnobEstimator) Factorise(Plane plane, ImmutableArray<int> elements)
         {
             var response = new OrbitResponse(reference.Lattice, along, plane, monitors);
-            double[][] byKnob = [.. elements.Select(element => knobs.AreShifts ? response.ToShift(element) : response.ToKick(element))];
-            return (response, new(byKnob, monitors.Length, knobs.Rms, noiseM));
+            return (response, new(response.To(elements, knobs.AreShifts), knobs.Rms, noiseM));
         }
     }
 
@@ -50,7 +49,8 @@ internal sealed class OrbitFit
         return again.ResidualRmsM < fitted.ResidualRmsM ? again : fitted;
     }
 
-    private (FittedOrbit Fitted, bool Settled, RingOptics? Optics) Iterate(Lattice lattice, double[] xM, double[] yM, double outlierSigmas, FittedOrbit? start = null)
+    private (FittedOrbit Fitted, bool Settled, RingOptics? Optics) Iterate(
+        Lattice lattice, double[] xM, double[] yM, double outlierSigmas, FittedOrbit? start = null)
     {
         // The first guess is linear, because correctors without the errors that they cancel may leave no orbit to start from.
         var x = new PlaneFit(_x.Estimator, xM, _x.Response.Predict(start?.Lattice ?? lattice), start?.X, outlierSigmas);
@@ -66,8 +66,10 @@ internal sealed class OrbitFit
             }
 
             var orbit = optics.Orbit();
-            var (fittedX, fittedY) = (x.Result([.. _monitors.Select(at => orbit[at].XM)]), y.Result([.. _monitors.Select(at => orbit[at].YM)]));
-            var fitted = new FittedOrbit(optics.Lattice, fittedX, fittedY, Rms([.. x.ResidualsM(fittedX.OrbitM), .. y.ResidualsM(fittedY.OrbitM)]));
+            var fittedX = x.Result([.. _monitors.Select(at => orbit[at].XM)]);
+            var fittedY = y.Result([.. _monitors.Select(at => orbit[at].YM)]);
+            var residualM = Rms([.. x.ResidualsM(fittedX.OrbitM), .. y.ResidualsM(fittedY.OrbitM)]);
+            var fitted = new FittedOrbit(optics.Lattice, fittedX, fittedY, residualM);
             var stepM = Math.Max(x.Step(fittedX.OrbitM), y.Step(fittedY.OrbitM));
             if (best is not null && stepM > 0.7 * lastStepM)
             {
@@ -113,7 +115,8 @@ internal sealed class OrbitFit
 
         public FittedPlane Result(ImmutableArray<double> orbitM) => new([.. Knobs], orbitM, _outliers);
 
-        public IEnumerable<double> ResidualsM(ImmutableArray<double> orbitM) => _targetM.Zip(orbitM, (target, orbit) => target - orbit).Where(double.IsFinite);
+        public IEnumerable<double> ResidualsM(ImmutableArray<double> orbitM) =>
+            _targetM.Zip(orbitM, (target, orbit) => target - orbit).Where(double.IsFinite);
 
         /// <summary>Improves the knobs, given the orbit that they really cause. Returns the rms by which that will move it.</summary>
         public double Step(ImmutableArray<double> orbitM)
@@ -124,7 +127,7 @@ internal sealed class OrbitFit
             return Rms(effectM);
         }
 
-        /// <summary>What the knobs must do in all, if they now do <paramref name="effectM"/> and the orbit is <paramref name="orbitM"/>.</summary>
+        /// <summary>What the knobs must do in all, given the orbit and what they now do to it.</summary>
         private double[] Wanted(ReadOnlySpan<double> orbitM, double[] effectM)
         {
             var wantedM = new double[effectM.Length];

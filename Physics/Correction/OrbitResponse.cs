@@ -15,8 +15,10 @@ internal sealed class OrbitResponse(Lattice lattice, ImmutableArray<ElementOptic
     /// <summary>The orbit at each monitor for a kick of one radian.</summary>
     public double[] ToKick(int element) => OrbitOf(element, KickMoment(element));
 
-    /// <summary>The orbit at each monitor for a shift of one metre.</summary>
-    public double[] ToShift(int element) => OrbitOf(element, ShiftMoment(element));
+    /// <summary>The response to a shift of one metre, or a kick of one radian, of each of those elements.</summary>
+    public ResponseMatrix To(ImmutableArray<int> elements, bool shifts) => new(
+        [.. monitors.Select(monitor => new ResponseMatrix.Monitor(monitor, Gain(monitor, -1), Gain(monitor, 1)))],
+        [.. elements.Select(element => new ResponseMatrix.Knob(element, shifts ? ShiftMoment(element) : KickMoment(element)))]);
 
     /// <summary>The orbit at each monitor, to first order, of a copy of the ring that has other kicks and shifts.</summary>
     public double[] Predict(Lattice changed)
@@ -50,12 +52,12 @@ internal sealed class OrbitResponse(Lattice lattice, ImmutableArray<ElementOptic
     private double[] OrbitOf(int element, Complex moment) =>
         [.. monitors.Select(monitor => element <= monitor ? At(monitor, moment, 0) : At(monitor, 0, moment))];
 
-    private double At(int monitor, Complex upstream, Complex downstream)
-    {
-        var halfTurn = Complex.FromPolarCoordinates(1, _turnRad / 2);
-        var moment = (upstream * halfTurn) + (downstream * Complex.Conjugate(halfTurn));
-        return (moment * Complex.Conjugate(Wave(monitor).Value)).Real / (2 * halfTurn.Imaginary);
-    }
+    private double At(int monitor, Complex upstream, Complex downstream) =>
+        ResponseMatrix.Dot(Gain(monitor, -1), upstream) + ResponseMatrix.Dot(Gain(monitor, 1), downstream);
+
+    /// <summary>What a monitor reads of a moment before it (<paramref name="side"/> −1) or after it (+1).</summary>
+    private Complex Gain(int monitor, int side) =>
+        Wave(monitor).Value * Complex.FromPolarCoordinates(1, side * _turnRad / 2) / (2 * Math.Sin(_turnRad / 2));
 
     private Complex KickMoment(int element) => (Wave(element - 1).Value + Wave(element).Value) / 2;
 

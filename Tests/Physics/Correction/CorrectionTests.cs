@@ -29,19 +29,43 @@ public sealed class CorrectionTests
     }
 
     [Fact]
-    public void Leaving_readings_out_equals_never_having_had_them()
+    public void The_estimate_is_the_textbook_one_of_the_readings_that_are_left()
     {
+        // The monitors are out of order, and one shares its element with a knob.
         var random = new Random(1);
-        double[][] byKnob = [.. Enumerable.Range(0, 9).Select(_ => Enumerable.Range(0, 7).Select(_ => random.NextDouble() - 0.5).ToArray())];
-        double[] readings = [0.3, -0.2, 0.5, 0.1, -0.4, 99, -99];
+        ImmutableArray<int> monitors = [.. Monitors.Add(Named("QD")[2]).OrderBy(_ => random.Next())];
+        ImmutableArray<int> knobs = [.. Named("QD"), .. Named("QF")];
+        var response = new OrbitResponse(Ring, RingOptics.Solve(Ring).Along(), Plane.X, monitors);
+        double[] readings = [.. monitors.Select(_ => random.NextDouble() - 0.5)];
 
-        var downdated = new KnobEstimator(byKnob, 7, 1, 0.1).Without([6, 5]).Estimate(readings);
+        var estimate = new KnobEstimator(response.To(knobs, shifts: false), 1, 0.1).Without([1, 0]).Estimate(readings);
 
-        // The same estimate in its textbook form, (RᵀR + (noise/σ)²)⁻¹ Rᵀ y.
-        var response = Matrix<double>.Build.Dense(5, 9, (reading, knob) => byKnob[knob][reading]);
-        var normal = response.TransposeThisAndMultiply(response) + Matrix<double>.Build.DenseDiagonal(9, 0.01);
-        var expected = normal.Solve(response.TransposeThisAndMultiply(Vector<double>.Build.Dense(readings[..5])));
-        Assert.All(expected.Zip(downdated), knob => Assert.Equal(knob.First, knob.Second, 1e-10));
+        // (RᵀR + (noise/σ)²)⁻¹ Rᵀ y, with dense matrices.
+        var dense = Matrix<double>.Build.DenseOfColumnArrays(knobs.Select(knob => response.ToKick(knob)[2..]));
+        var normal = dense.TransposeThisAndMultiply(dense) + Matrix<double>.Build.DenseDiagonal(knobs.Length, 0.01);
+        var expected = normal.Solve(dense.TransposeThisAndMultiply(Vector<double>.Build.Dense(readings[2..])));
+        Assert.All(expected.Zip(estimate), knob => Assert.Equal(knob.First, knob.Second, 1e-9));
+    }
+
+    [Fact]
+    public void Thousands_of_monitors_are_fitted_in_little_memory_and_a_wild_one_is_found()
+    {
+        var copies = (5400 / Monitors.Length) + 1;
+        var ring = Ring with { Elements = [.. Enumerable.Repeat(Ring.Elements, copies).SelectMany(elements => elements)] };
+        ImmutableArray<int> monitors = [.. ring.Elements.Index().Where(at => at.Item.Name == "BPM").Select(at => at.Index)];
+        var (knobs, random) = (OrbitKnobs.QuadrupoleShifts(ring, 1e-5), new Random(2));
+        double[] Shifts() => [.. knobs.X.Select(_ => 2e-5 * (random.NextDouble() - 0.5))];
+        var orbit = RingOptics.Solve(knobs.Apply(ring, Shifts(), Shifts())).Orbit();
+        double[] xM = [.. monitors.Select(at => orbit[at].XM)], yM = [.. monitors.Select(at => orbit[at].YM)];
+        xM[4000] += 3e-3;
+        var (optics, before) = (RingOptics.Solve(ring), GC.GetAllocatedBytesForCurrentThread());
+
+        var fitted = new OrbitFit(optics, monitors, knobs, 1e-6).Fit(ring, xM, yM, outlierSigmas: 6);
+
+        // One dense matrix would take 233 MB.
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 100e6);
+        Assert.Equal([4000], fitted.X.Outliers);
+        Assert.InRange(fitted.ResidualRmsM!.Value, 0, 1e-6);
     }
 
     [Fact]
