@@ -54,8 +54,8 @@ public static class Analyzer
     internal static TransverseEstimate? EstimateTransverse(RingAnalysis analysis) =>
         analysis.OnMomentum.Status == MotionStatus.Stable ? TransverseEstimator.Estimate(analysis.OnMomentum, analysis.Options) : null;
 
-    /// <summary>Null where there is no closed orbit.</summary>
-    internal static DispersionTable? Dispersion(RingAnalysis analysis) =>
+    /// <summary>The closed orbit's dependence on δ, to third order, round the ring. Null where there is no closed orbit.</summary>
+    public static DispersionTable? Dispersion(RingAnalysis analysis) =>
         Optics.Dispersion.Table(analysis.OnMomentum.RingOptics, [.. analysis.Momenta.Select(momentum => momentum.RingOptics)]);
 
     private static int ObservationIndex(Lattice lattice, string? name)

@@ -3,12 +3,13 @@ using Aia.Physics.Optics;
 namespace Aia.Physics.Analysis;
 
 /// <summary>The line X·νx + Y·νy = Harmonic, and a working point's distance from it in the tune plane.</summary>
-internal readonly record struct Resonance(int X, int Y, int Harmonic, double Distance)
+public readonly record struct Resonance(int X, int Y, int Harmonic, double Distance)
 {
+    /// <summary>|X| + |Y|.</summary>
     public int Order => Math.Abs(X) + Math.Abs(Y);
 
     /// <summary>The nearest line of at most that order; of two lines that coincide, the lower order.</summary>
-    public static Resonance Nearest(PlanePair tune, int maxOrder)
+    internal static Resonance Nearest(PlanePair tune, int maxOrder)
     {
         var nearest = Of(tune, 1, 0);
         for (var order = 1; order <= maxOrder; order++)
@@ -23,7 +24,7 @@ internal readonly record struct Resonance(int X, int Y, int Harmonic, double Dis
         return nearest;
     }
 
-    public static Resonance Of(PlanePair tune, int x, int y)
+    internal static Resonance Of(PlanePair tune, int x, int y)
     {
         var sum = (x * tune.X) + (y * tune.Y);
         return new(x, y, (int)Math.Round(sum), Math.Abs(sum - Math.Round(sum)) / double.Hypot(x, y));

@@ -10,8 +10,13 @@ namespace Aia.Physics.Analysis;
 internal sealed record TransverseEstimate(int Order, TransverseAperture? Aperture, ImmutableArray<FluctuationPoint> Fluctuation, Resonance? Resonance);
 
 /// <summary>The boundary in the half-plane y ≥ 0, from +x round to −x, measured from the closed orbit.</summary>
-internal sealed record TransverseAperture(ImmutableArray<(double XM, double YM)> Boundary)
+public sealed record TransverseAperture
 {
+    internal TransverseAperture(ImmutableArray<(double XM, double YM)> boundary) => Boundary = boundary;
+
+    /// <summary>One point on each ray.</summary>
+    public ImmutableArray<(double XM, double YM)> Boundary { get; }
+
     /// <summary>The area of that half.</summary>
     public double AreaM2 => Boundary.Zip(Boundary.Skip(1), (a, b) => (a.XM * b.YM) - (b.XM * a.YM)).Sum() / 2;
 }

@@ -19,9 +19,11 @@ public sealed record TrackingConfirmation
     /// <summary>One for each of <see cref="RingAnalysis.Momenta"/>; null where the motion is not stable.</summary>
     public ImmutableArray<TrackedMomentum?> Momenta { get; internal init; }
 
-    internal FrequencyMap? FrequencyMap { get; init; }
+    /// <summary>Null unless <see cref="TrackingOptions.FrequencyMap"/> asked for it and the ring is stable.</summary>
+    public FrequencyMap? FrequencyMap { get; internal init; }
 
-    internal MomentumAperture? MomentumAperture { get; init; }
+    /// <summary>Null unless <see cref="TrackingOptions.MomentumAperture"/> asked for it and the ring is stable.</summary>
+    public MomentumAperture? MomentumAperture { get; internal init; }
 }
 
 /// <summary>Tracking at one momentum, launched along x from the closed orbit.</summary>
@@ -70,16 +72,3 @@ public enum ApertureLimit
 
 /// <summary>One particle, turn by turn, with the closed orbit included.</summary>
 internal sealed record PoincareSection(double AmplitudeM, bool Survived, ImmutableArray<PhasePoint> Points);
-
-/// <summary>Tracking along rays of the x–y plane, at δ = 0.</summary>
-/// <param name="Aperture">On each ray, the last point before the first that is lost.</param>
-/// <param name="Limits">What ended each ray.</param>
-/// <param name="StepM">The spacing of the points on the rays along x and along y.</param>
-/// <param name="Points">The particles that survived.</param>
-internal sealed record FrequencyMap(TransverseAperture Aperture, ImmutableArray<ApertureLimit> Limits, PlanePair StepM, ImmutableArray<FrequencyPoint> Points);
-
-/// <summary>Tunes have their integer part. Diffusion is log10 of the tune change between the two halves of the run.</summary>
-internal readonly record struct FrequencyPoint(double XM, double YM, PlanePair Tune, double Diffusion);
-
-/// <summary>The largest sudden change of δ, on each side and as a positive number, that a particle on the closed orbit survives.</summary>
-internal sealed record MomentumAperture(double Plus, double Minus, double Step, ApertureLimit PlusLimit, ApertureLimit MinusLimit);

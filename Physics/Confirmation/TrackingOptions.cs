@@ -18,9 +18,10 @@ public sealed record TrackingOptions
     internal bool MidPlane { get; init; } = true;
 
     /// <summary>Also track the x–y aperture and its frequency map, with about 1,000 particles.</summary>
-    internal bool FrequencyMap { get; init; }
+    public bool FrequencyMap { get; init; }
 
-    internal bool MomentumAperture { get; init; }
+    /// <summary>Also track the momentum aperture at the observation point, at fixed δ.</summary>
+    public bool MomentumAperture { get; init; }
 
     /// <summary>Keep up to 512 turns of a dozen particles for each momentum, for plots.</summary>
     internal bool PoincareSections { get; init; }

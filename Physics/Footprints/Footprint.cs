@@ -4,7 +4,7 @@ using Aia.Physics.Optics;
 namespace Aia.Physics.Footprints;
 
 /// <summary>Both tunes over a set of launch points, at one momentum.</summary>
-internal sealed record Footprint
+public sealed record Footprint
 {
     internal Footprint()
     {
@@ -26,10 +26,10 @@ internal sealed record Footprint
 }
 
 /// <summary>Distances from the closed orbit. The particle starts there with the orbit's slope.</summary>
-internal readonly record struct LaunchPoint(double XM, double YM);
+public readonly record struct LaunchPoint(double XM, double YM);
 
 /// <summary>The tunes of one launch point. They are continued from the fractional linear tunes, so they may pass 0 or 1.</summary>
-internal sealed record FootprintPoint
+public sealed record FootprintPoint
 {
     internal FootprintPoint()
     {
@@ -60,4 +60,4 @@ internal sealed record FootprintPoint
 }
 
 /// <summary>A resonance line, and the innermost launch point at which the tunes are on it.</summary>
-internal readonly record struct ResonanceCrossing(Resonance Resonance, LaunchPoint Launch);
+public readonly record struct ResonanceCrossing(Resonance Resonance, LaunchPoint Launch);

@@ -7,7 +7,7 @@ using Aia.Physics.Optics;
 namespace Aia.Physics.Footprints;
 
 /// <summary>Both tunes from the two invariants. Every method is pure and thread-safe.</summary>
-internal static class FootprintAnalyzer
+public static class FootprintAnalyzer
 {
     /// <summary>Half of what a valid tune promises, since the error is itself an estimate.</summary>
     internal const double Tolerance = 5e-4;

@@ -3,7 +3,7 @@ using Aia.Physics.Analysis;
 namespace Aia.Physics.Footprints;
 
 /// <summary>Where to take both tunes.</summary>
-internal sealed record FootprintOptions
+public sealed record FootprintOptions
 {
     private const int MaxPoints = 10_000, MinTurns = 16, MaxTurns = 16_384;
 

@@ -10,12 +10,10 @@ namespace Aia.Physics.Footprints;
 /// <param name="Strength">The amplitude of their waves in Kx and Ky, in quadrature, as a share of Kx + Ky.</param>
 /// <param name="ReferenceStrength">The same in the reference ring.</param>
 /// <param name="Change">The strength of the difference, in which a change of phase counts too.</param>
-internal readonly record struct ResonantTerm(Resonance Resonance, double Strength, double? ReferenceStrength, double? Change);
+public readonly record struct ResonantTerm(Resonance Resonance, double Strength, double? ReferenceStrength, double? Change);
 
 /// <summary>The resonant terms of a ring, at one amplitude.</summary>
-/// <param name="AmplitudeM">Along x. The vertical action is the same as the horizontal one.</param>
-/// <param name="Terms">Each line up to fifth order: the most changed first, or with no reference the strongest.</param>
-internal sealed record ResonantTerms(double AmplitudeM, ImmutableArray<ResonantTerm> Terms)
+public sealed record ResonantTerms
 {
     private const int Order = 5;
 
@@ -23,6 +21,14 @@ internal sealed record ResonantTerms(double AmplitudeM, ImmutableArray<ResonantT
     private const double ShareOfAperture = 0.25;
 
     private const double UnboundedAmplitudeM = 0.005;
+
+    private ResonantTerms(double amplitudeM, ImmutableArray<ResonantTerm> terms) => (AmplitudeM, Terms) = (amplitudeM, terms);
+
+    /// <summary>Along x. The vertical action is the same as the horizontal one.</summary>
+    public double AmplitudeM { get; }
+
+    /// <summary>Each line up to fifth order: the most changed first, or with no reference the strongest.</summary>
+    public ImmutableArray<ResonantTerm> Terms { get; }
 
     /// <summary>
     /// The terms at a quarter of the reference's aperture, which stays put when a fault shrinks the ring's own; with no stable
