@@ -17,7 +17,7 @@ internal sealed class DeviceFiles(ReadLog log)
 
     /// <summary>Says what was fitted poorly, in the words of a note; null where the fit is good.</summary>
     public static string? Doubt(double misfit) => misfit < PoorFit ? null : FormattableString.Invariant(
-        $"the smooth potential misses the kick map by {100 * misfit:F0} % rms: the table is noisy, coarse or not symplectic");
+        $"the smooth potential misses the kick map by {100 * misfit:F0} % rms: the table has noise or fine structure, or is not symplectic");
 
     /// <summary>A file that an element names: beside the file that names it, or beside the lattice.</summary>
     public string Find(string name, string element, SourceLocation location)

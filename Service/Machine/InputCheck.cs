@@ -8,6 +8,9 @@ internal static class InputCheck
 {
     /// <summary>With no beam, the state of the BPMs and tune monitors is of no interest.</summary>
     public static IEnumerable<InputProblem> Problems(Site site, MachineState state, bool hasBeam) =>
+        OneByOne(site, state, hasBeam).Concat(DeviceModel.Problems(site, state));
+
+    private static IEnumerable<InputProblem> OneByOne(Site site, MachineState state, bool hasBeam) =>
         from input in site.Inputs
         where input is { IsUsed: true, ShapesRing: true }
         where hasBeam || input.Kind is not (InputKind.Bpm or InputKind.TuneX or InputKind.TuneY)

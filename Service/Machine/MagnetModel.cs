@@ -4,7 +4,7 @@ using Aia.Service.Sites.Binding;
 
 namespace Aia.Service.Machine;
 
-/// <summary>Turns supply values into the strengths of a lattice.</summary>
+/// <summary>Turns supply values and gaps into the strengths of a lattice.</summary>
 internal static class MagnetModel
 {
     /// <summary>Far beyond any magnet of a low order, and far from overflow.</summary>
@@ -26,6 +26,11 @@ internal static class MagnetModel
                 var strength = magnet.Strength(filled, fieldFactor);
                 elements[magnet.Element] = magnet.Quantity.With(elements[magnet.Element], Math.Abs(strength) < LargestStrength ? strength : LargestStrength);
             }
+        }
+
+        foreach (var device in site.Devices)
+        {
+            elements[device.Element] = DeviceModel.Place(device, elements[device.Element], values, fieldFactor);
         }
 
         return lattice with { Elements = elements.DrainToImmutable() };

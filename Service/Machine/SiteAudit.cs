@@ -74,12 +74,24 @@ internal static class SiteAudit
     public static string Inventory(Site site) =>
         $"{site.Inputs.Count(input => input.IsSupply)} supplies on {site.Magnets.DistinctBy(magnet => magnet.Element).Count()} magnets, and {site.Bpms.Length} BPMs";
 
+    /// <summary>For each device, in a line: what its maps cover, how well they are fitted, and their wall.</summary>
+    public static IEnumerable<string> Devices(Site site) =>
+        from device in site.Devices
+        let maps = device.Maps.Maps
+        let wall = maps.MinBy(map => map.GapM)!.Device.Wall!.Value
+        let phases = device.Maps.HasPhases ? $" and phases of {Span(maps.Select(map => map.PhaseM))}" : ""
+        select $"{device.Name}: maps for gaps of {Span(maps.Select(map => map.GapM))}{phases}, open from {device.Maps.OpenGapM * 1e3:G6} mm; "
+            + $"fitted within {100 * maps.Max(map => map.Device.Misfit):0.0#} %; "
+            + $"wall at x = {Span([wall.MinXM, wall.MaxXM])}, y = {Span([wall.MinYM, wall.MaxYM])}";
+
     /// <summary>"3 sextupoles (A, B, C)", with the names cut short.</summary>
     public static string Count(IEnumerable<string> names, string noun)
     {
         string[] all = [.. names];
         return $"{all.Length} {noun}{(all.Length == 1 ? "" : "s")} ({string.Join(", ", all.Take(NamesInOneLine))}{(all.Length > NamesInOneLine ? ", …" : "")})";
     }
+
+    private static string Span(IEnumerable<double> metres) => $"{string.Join(" to ", new[] { metres.Min(), metres.Max() }.Distinct().Select(m => $"{m * 1e3:G6}"))} mm";
 
     /// <summary>Operators retune sextupoles much more than quadrupoles; a wrong unit, length or factorial is beyond either.</summary>
     private static double LargestPlausibleChange(InputKind kind) => kind switch

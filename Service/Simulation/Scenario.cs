@@ -12,6 +12,7 @@ internal enum Scenario
     BeamLoss,
     IocOutage,
     RfSag,
+    CloseGap,
 }
 
 internal sealed record ScenarioInfo(Scenario Scenario, string Title, string Description);
@@ -30,5 +31,6 @@ internal static class Scenarios
         new(Scenario.BeamLoss, "Beam loss", "The current falls to zero, and the BPMs and tunes turn INVALID."),
         new(Scenario.IocOutage, "IOC outage", "The simulated IOC goes away for a while."),
         new(Scenario.RfSag, "RF sag", "The RF voltage falls to half, which shortens the lifetime."),
+        new(Scenario.CloseGap, "Close a gap", "The strongest insertion device closes to its narrowest gap."),
     ];
 }

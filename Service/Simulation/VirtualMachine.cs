@@ -120,6 +120,7 @@ internal sealed class VirtualMachine
         Scenario.WildBpm => SpoilBpm(),
         Scenario.BeamLoss => LoseBeam(),
         Scenario.RfSag => SagRf(),
+        Scenario.CloseGap => CloseGap(),
         Scenario.Restore => Restore(),
         _ => throw new ArgumentOutOfRangeException(nameof(scenario)),
     };
@@ -244,6 +245,22 @@ internal sealed class VirtualMachine
         }
 
         return $"{wild.Name} reads wildly.";
+    }
+
+    private string CloseGap()
+    {
+        var device = _site.Devices
+            .Where(movable => movable.Gap is not null)
+            .MaxBy(movable => movable.Maps.Maps.Max(map => map.Device.SecondOrder.Linear.FocusY));
+        if (device?.Gap is not { } drive)
+        {
+            return "The site has no insertion device with a gap.";
+        }
+
+        var phaseM = device.PositionAt(Setpoint).PhaseM;
+        var (gap, value) = (Signals[drive.Input], drive.ValueFor(device.Maps.NarrowestGapM(phaseM)));
+        Set(gap.Index, value);
+        return $"{gap.Label} ({gap.SetpointPv ?? gap.Pv}) closes to {device.Maps.NarrowestGapM(phaseM) * 1e3:G4} mm.";
     }
 
     private string SagRf()

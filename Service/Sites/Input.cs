@@ -8,6 +8,8 @@ internal enum InputKind
     Sextupole,
     Multipole,
     Corrector,
+    Gap,
+    Phase,
     Bpm,
     TuneX,
     TuneY,
@@ -42,7 +44,7 @@ internal sealed record Input(int Index, InputKind Kind, string Pv, string Label)
     /// <summary>The value that gives the lattice file's ring, as nearly as one supply can.</summary>
     public double DesignValue { get; init; }
 
-    /// <summary>The factor from a BPM's or beam PV's value to m, GeV, Hz, mA or tune.</summary>
+    /// <summary>The factor from a BPM's, device's or beam PV's value to m, GeV, Hz, mA or tune.</summary>
     public double Scale { get; init; } = 1;
 
     /// <summary>The values that all of a supply's curves cover.</summary>
@@ -59,8 +61,11 @@ internal sealed record Input(int Index, InputKind Kind, string Pv, string Label)
     public bool IsSupply => Kind is InputKind.Dipole or InputKind.Quadrupole or InputKind.SkewQuadrupole or InputKind.Sextupole
         or InputKind.Multipole or InputKind.Corrector;
 
+    /// <summary>The gap or the phase of an insertion device.</summary>
+    public bool IsDevice => Kind is InputKind.Gap or InputKind.Phase;
+
     /// <summary>Whether someone sets it, so that it can be tried in a what-if and blamed for a change. The rest are measurements.</summary>
-    public bool IsSetting => IsSupply || Kind is InputKind.RfFrequency or InputKind.Energy or InputKind.RfVoltage
+    public bool IsSetting => IsSupply || IsDevice || Kind is InputKind.RfFrequency or InputKind.Energy or InputKind.RfVoltage
         or InputKind.BunchCurrent or InputKind.EmittanceY or InputKind.BunchLengthening;
 
     /// <summary>
@@ -85,6 +90,11 @@ internal sealed record Input(int Index, InputKind Kind, string Pv, string Label)
 
         return to.IsUsable && (Math.Abs(to.Value - from.Value) > Deadband || (from.Value < Threshold) != (to.Value < Threshold));
     }
+
+    /// <summary>A gap's move in an operator's words, such as "closed to 15 mm". Null for any other input.</summary>
+    public string? GapMove(double from, double to) => Kind == InputKind.Gap
+        ? $"{((to - from) * Scale < 0 ? "closed" : "opened")} to {(Unit.Length > 0 ? $"{to:G4} {Unit}" : $"{to:G4}")}"
+        : null;
 
     /// <summary>False if either is NaN.</summary>
     public bool Disagrees(double setpoint, double readback) => Math.Abs(setpoint - readback) > MismatchTolerance;

@@ -31,10 +31,13 @@ internal sealed class Site
     /// <summary>The ring as its file gives it, with the site's choice of physics.</summary>
     public required Lattice Lattice { get; init; }
 
-    /// <summary>Supplies and BPMs in the channel table's order, then the beam's PVs.</summary>
+    /// <summary>Supplies, devices and BPMs in the channel table's order, then the beam's PVs.</summary>
     public ImmutableArray<Input> Inputs { get; }
 
     public required ImmutableArray<Magnet> Magnets { get; init; }
+
+    /// <summary>In ring order.</summary>
+    public required ImmutableArray<LiveDevice> Devices { get; init; }
 
     /// <summary>In ring order.</summary>
     public required ImmutableArray<Bpm> Bpms { get; init; }

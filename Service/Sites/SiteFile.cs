@@ -19,6 +19,10 @@ internal sealed record SiteFile
     [SitePath]
     public string? Excitation { get; init; }
 
+    /// <summary>The table of the insertion devices' kick maps, by gap and phase.</summary>
+    [SitePath]
+    public string? KickMaps { get; init; }
+
     /// <summary>The currents at which the lattice was calibrated. The supplies listed there act relative to it.</summary>
     [SitePath]
     public string? Reference { get; init; }

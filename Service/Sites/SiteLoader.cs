@@ -47,22 +47,26 @@ internal static class SiteLoader
         rows.ForEach(row => findings.Try(() => binder.Add(row)));
         var referenceValues = binder.ReferenceValues();
         var (magnets, bpms) = (binder.Magnets(referenceValues), binder.Bpms());
+        var (kickMaps, errorsBefore) = (new List<KickMapRow>(), findings.ErrorCount);
+        findings.Try(() => kickMaps = KickMapTable.Read(options.KickMaps, findings));
+        var devices = new DeviceBinder(lattice, elements, findings).Bind(kickMaps, binder.DeviceDrives, findings.ErrorCount == errorsBefore);
         var mode = options.Orbit.Mode ?? (bpms.IsEmpty ? OrbitMode.Correctors : OrbitMode.Measured);
         var latticeIdentity = Hash(file.Files.Select(File.ReadAllBytes));
         var beam = SiteBeam.Read(options, lattice, siteFile, findings);
-        var catalogue = new InputCatalogue(options, mode, lattice, elements, magnets, findings) { Beam = beam };
+        var catalogue = new InputCatalogue(options, mode, lattice, elements, magnets, findings) { Beam = beam, Devices = devices };
         var site = new Site(catalogue.Describe(binder.RowsByInput, referenceValues, siteFile))
         {
             Path = Path.GetFullPath(path),
             Options = options,
             Lattice = WithMonitors(lattice, bpms),
             Magnets = magnets,
+            Devices = devices,
             Bpms = bpms,
             OrbitMode = mode,
             Beam = beam,
             TrimFamilies = [.. options.TuneTrim.Families.Select(family => elements.Find(family).RemoveAll(at => lattice.Elements[at].Normal(1) == 0))],
             LatticeIdentity = latticeIdentity,
-            Identity = Identity(options, latticeIdentity),
+            Identity = Identity(options, latticeIdentity, kickMaps),
             Warnings = [.. file.Notes, .. findings.Warnings],
         };
         if (rows.Count == 0)
@@ -114,7 +118,8 @@ internal static class SiteLoader
             (unknownBpm is not null, $"orbit.exclude: no BPM matches '{unknownBpm}'"),
             (options.Beam.NominalRfHz is not null && site.Find(InputKind.RfFrequency) is null, "beam.nominalRfHz needs beam.rf.pv"),
             (site.Find(InputKind.Energy) is not null && site.Lattice.EnergyGeV is null, "beam.energy.pv needs the design energy: set lattice.energyGeV"),
-            (site.Find(InputKind.Energy) is not null && !site.Magnets.Any(magnet => magnet.Windings.Any(winding => winding.IsField)),
+            (site.Find(InputKind.Energy) is not null && site.Devices.IsEmpty
+                && !site.Magnets.Any(magnet => magnet.Windings.Any(winding => winding.IsField)),
                 "beam.energy.pv would change nothing: it acts on the channels whose 'field' is yes, and there are none"),
             (trims && (site.Find(InputKind.TuneX) is null || site.Find(InputKind.TuneY) is null), "tuneTrim needs beam.tuneX.pv and beam.tuneY.pv"),
             (emptyFamily is not null, $"tuneTrim.families: no quadrupole matches '{emptyFamily}'"),
@@ -126,12 +131,13 @@ internal static class SiteLoader
         return contradictions.Where(contradiction => contradiction.Holds).Select(contradiction => contradiction.Message);
     }
 
-    private static string Identity(SiteFile options, string latticeIdentity)
+    private static string Identity(SiteFile options, string latticeIdentity, List<KickMapRow> kickMaps)
     {
         var lattice = options.Lattice with { File = null, Treatments = [] };
         var treatments = options.Lattice.Treatments.OrderBy(treatment => treatment.Key, StringComparer.Ordinal);
         var keys = JsonSerializer.Serialize(new { latticeIdentity, lattice, treatments, options.Beam, options.Orbit, options.TuneTrim });
-        string?[] tables = [options.Channels, options.Excitation, options.Reference];
+        string?[] maps = kickMaps.Count == 0 ? [] : [options.KickMaps, .. kickMaps.Select(row => row.Map.Path).Distinct()];
+        string?[] tables = [options.Channels, options.Excitation, options.Reference, .. maps];
         return Hash([Encoding.UTF8.GetBytes(keys), .. tables.Select(table => string.IsNullOrEmpty(table) ? [] : File.ReadAllBytes(table))]);
     }
 

@@ -17,9 +17,13 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
     private readonly Dictionary<(int Element, Quantity Quantity, string Winding), ChannelRow> _claims = [];
     private readonly List<(int Element, Quantity Quantity, Winding Winding)> _windings = [];
     private readonly List<(int Element, Component Plane, BpmPlane Reading)> _bpmPlanes = [];
+    private readonly List<(int Element, Component Axis, Winding Winding)> _deviceDrives = [];
 
     /// <summary>The rows of each input, by its index.</summary>
     public IReadOnlyList<IReadOnlyList<ChannelRow>> RowsByInput => _rowsByInput;
+
+    /// <summary>The gaps and phases, by element.</summary>
+    public ILookup<int, (Component Axis, Winding Winding)> DeviceDrives => _deviceDrives.ToLookup(drive => drive.Element, drive => (drive.Axis, drive.Winding));
 
     public void Add(ChannelRow row)
     {
@@ -34,6 +38,11 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
         if (row.Quantity.Kind == InputKind.Bpm)
         {
             _bpmPlanes.Add((found[0], row.Quantity.Component, BpmPlaneOf(row, found, input)));
+        }
+        else if (row.Quantity.IsPosition)
+        {
+            var drive = DriveOf(row, lattice.Elements[found[0]], input);
+            _deviceDrives.AddRange(found.Select(element => (element, row.Quantity.Component, drive)));
         }
         else
         {
@@ -109,10 +118,10 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
 
         foreach (var element in found)
         {
-            var key = (element, row.Quantity, row.Quantity.Kind == InputKind.Bpm ? "" : row.Winding);
+            var key = (element, row.Quantity, row.Quantity.IsPosition ? "" : row.Winding);
             if (!_claims.TryAdd(key, row))
             {
-                var advice = row.Quantity.Kind == InputKind.Bpm ? "" : "; if these are separate windings, name them in a 'winding' column";
+                var advice = row.Quantity.IsPosition ? "" : "; if these are separate windings, name them in a 'winding' column";
                 throw new InputException(row.Location, $"{row.Quantity} of {elements.NameOf(element)} is bound twice, here and on line {_claims[key].Location.Line}{advice}");
             }
         }
@@ -128,7 +137,7 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
         }
 
         var first = _rowsByInput[input][0];
-        if (row.Quantity.Kind == InputKind.Bpm || first.Quantity.Kind == InputKind.Bpm)
+        if (row.Quantity.Kind == InputKind.Bpm || ((row.Quantity.IsPosition || first.Quantity.IsPosition) && row.Quantity != first.Quantity))
         {
             throw new InputException(row.Location, $"{pv} is already {first.Quantity} of {first.Element}, on line {first.Location.Line}");
         }
@@ -150,6 +159,14 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
             : throw new InputException(new(row.Location.File), "a field needs the beam's energy: set lattice.energyGeV");
         return new(input, CurveOf(row, element), row.Offset, (row.Scale ?? 1) * (row.PerMetre ? element.LengthM : 1) / rigidity, row.IsField, row.Location);
     }
+
+    private Winding DriveOf(ChannelRow row, Element element, int input) => row switch
+    {
+        { Scale: null, Curve: null, Polynomial: [] } =>
+            throw new InputException(row.Location, $"a {row.Quantity} needs a scale to metres: 0.001 if its PV is in mm"),
+        { IsField: true } => throw new InputException(row.Location, $"a {row.Quantity} is no field, so 'field' must be empty"),
+        _ => WindingOf(row, element, input),
+    };
 
     private Curve CurveOf(ChannelRow row, Element element)
     {

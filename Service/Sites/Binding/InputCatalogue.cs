@@ -20,12 +20,14 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
 
     public required SiteBeam Beam { get; init; }
 
+    public required ImmutableArray<LiveDevice> Devices { get; init; }
+
     public ImmutableArray<Input> Describe(IReadOnlyList<IReadOnlyList<ChannelRow>> rowsByInput, Dictionary<int, double> referenceValues, SourceLocation siteFile)
     {
         List<Input> inputs =
         [
-            .. rowsByInput.Select((rows, index) => rows[0].Quantity.Kind == InputKind.Bpm
-                ? DescribeBpm(index, rows[0])
+            .. rowsByInput.Select((rows, index) => rows[0].Quantity.Kind == InputKind.Bpm ? DescribeBpm(index, rows[0])
+                : rows[0].Quantity.IsPosition ? DescribeDevice(index, rows)
                 : DescribeSupply(index, rows, referenceValues.TryGetValue(index, out var value) ? value : null)),
         ];
         AddBeamInputs(inputs, siteFile);
@@ -33,12 +35,50 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
         return [.. inputs.Select(input => labels[input.Label] == 1 ? input : input with { Label = $"{input.Label} ({input.Pv})" })];
     }
 
+    private static string LengthUnit(double scaleM) => Math.Abs(scaleM) switch { 1 => "m", 1e-3 => "mm", 1e-6 => "um", 1e-9 => "nm", _ => "" };
+
+    /// <summary>A gap is on its way to its setpoint for much of the day, and the model follows the readback, so the two may disagree.</summary>
+    private Input DescribeDevice(int index, IReadOnlyList<ChannelRow> rows)
+    {
+        var (row, isGap) = (rows[0], rows[0].Quantity.Kind == InputKind.Gap);
+        var moved = Devices.Where(device => (isGap ? device.Gap : device.Phase)?.Input == index).ToList();
+        var names = moved.Count > 1 ? $"{moved[0].Name} and {moved.Count - 1} more" : moved.FirstOrDefault()?.Name ?? row.Element;
+        var label = rows.Select(other => other.Label).FirstOrDefault(given => given is not null) ?? (isGap ? names : $"{names} phase");
+        var input = new Input(index, row.Quantity.Kind, row.Pv, label) { SetpointPv = row.SetpointPv };
+        if (moved.MaxBy(device => device.DesignGapM) is not { } widest)
+        {
+            // Its device was refused.
+            return input with { IsUsed = false };
+        }
+
+        var (winding, designM) = isGap ? (widest.Gap!, widest.DesignGapM) : (widest.Phase!, widest.DesignPhaseM);
+        var isLinear = winding.Curve == Curve.Identity;
+        var designValue = isLinear ? Math.Round((designM / winding.Factor) + winding.ValueOffset, 9) : winding.ValueFor(designM);
+        if (!double.IsFinite(designValue))
+        {
+            findings.Error(row.Location, $"no value of {row.Pv} gives the design's {row.Quantity} of {designM * 1e3:G6} mm");
+        }
+
+        var scale = isLinear ? winding.Factor : winding.SlopeAt(designValue);
+        return input with
+        {
+            Unit = row.Unit ?? (isLinear && row.Offset == 0 ? LengthUnit(scale) : ""),
+            Scale = scale,
+            Deadband = rows.Min(other => other.Deadband) ?? Deadband(options.Deadbands),
+            Resolution = Deadband(Defaults),
+            DesignValue = designValue,
+            Range = (rows.Max(other => other.Min) ?? double.NegativeInfinity, rows.Min(other => other.Max) ?? double.PositiveInfinity),
+        };
+
+        double Deadband(DeadbandOptions deadbands) => Math.Abs((isGap ? deadbands.GapUm : deadbands.PhaseUm) * 1e-6 / scale);
+    }
+
     private Input DescribeBpm(int index, ChannelRow row)
     {
         var (name, scale) = (elements.NameOf(elements.Find(row.Element)[0]), row.Scale!.Value);
         return new(index, InputKind.Bpm, row.Pv, row.Label ?? $"{name} {row.Quantity}")
         {
-            Unit = row.Unit ?? Math.Abs(scale) switch { 1 => "m", 1e-3 => "mm", 1e-6 => "um", 1e-9 => "nm", _ => "" },
+            Unit = row.Unit ?? LengthUnit(scale),
             Scale = scale,
             Deadband = row.Deadband ?? Math.Abs(options.Deadbands.BpmUm * 1e-6 / scale),
             Resolution = Math.Abs(Defaults.BpmUm * 1e-6 / scale),

@@ -13,16 +13,20 @@ internal enum Component
     VerticalKick,
     X,
     Y,
+    Gap,
+    Phase,
 }
 
 /// <summary>What a channel sets or reads on an element. Strengths are integrated, as in <see cref="Element"/>.</summary>
 internal readonly partial record struct Quantity(Component Component, int Order = 0)
 {
-    public const string Spellings = "K1L, K2L… (integrated), K1, K2… (per metre), K1SL, K1S… (skew), ANGLE, HKICK, VKICK, X or Y";
+    public const string Spellings = "K1L, K2L… (integrated), K1, K2… (per metre), K1SL, K1S… (skew), ANGLE, HKICK, VKICK, GAP, PHASE, X or Y";
 
     public InputKind Kind => (Component, Order) switch
     {
         (Component.X or Component.Y, _) => InputKind.Bpm,
+        (Component.Gap, _) => InputKind.Gap,
+        (Component.Phase, _) => InputKind.Phase,
         (Component.Angle, _) => InputKind.Dipole,
         (_, 0) => InputKind.Corrector,
         (Component.Normal, 1) => InputKind.Quadrupole,
@@ -31,10 +35,15 @@ internal readonly partial record struct Quantity(Component Component, int Order 
         _ => InputKind.Multipole,
     };
 
+    /// <summary>Whether it is a place in metres, of the beam or of a device's jaws, and not a strength.</summary>
+    public bool IsPosition => Component is Component.X or Component.Y or Component.Gap or Component.Phase;
+
     public static (Quantity Quantity, bool PerMetre)? Parse(string text) => text.ToUpperInvariant() switch
     {
         "X" => (new(Component.X), false),
         "Y" => (new(Component.Y), false),
+        "GAP" => (new(Component.Gap), false),
+        "PHASE" => (new(Component.Phase), false),
         "ANGLE" => (new(Component.Angle), false),
         "HKICK" => (new(Component.HorizontalKick), false),
         "VKICK" => (new(Component.VerticalKick), false),

@@ -25,6 +25,12 @@ internal sealed record DeadbandOptions
     [Range(0.0, 1e6)]
     public double BpmUm { get; init; } = 10;
 
+    [Range(0.0, 1e6)]
+    public double GapUm { get; init; } = 20;
+
+    [Range(0.0, 1e6)]
+    public double PhaseUm { get; init; } = 50;
+
     [Range(0.0, 1)]
     public double Tune { get; init; } = 2e-4;
 
