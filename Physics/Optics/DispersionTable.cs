@@ -11,13 +11,13 @@ public sealed record DispersionTable
         (Along, AtObservationPoint, Orbits, Scan) = (along, atObservationPoint, orbits, scan);
 
     /// <summary>At the ring's start, then at each element's exit.</summary>
-    public ImmutableArray<DispersionPoint> Along { get; }
+    public ImmutableArray<DispersionPoint> Along { get; internal init; }
 
     /// <summary>One of <see cref="Along"/>.</summary>
     public DispersionPoint AtObservationPoint { get; }
 
     /// <summary>The true orbit of each analysed momentum that has one; the points match <see cref="Along"/>.</summary>
-    internal ImmutableArray<(double Delta, ImmutableArray<PhasePoint> Orbit)> Orbits { get; }
+    internal ImmutableArray<(double Delta, ImmutableArray<PhasePoint> Orbit)> Orbits { get; init; }
 
     /// <summary>The true closed orbit at the observation point, over a range of δ.</summary>
     internal ImmutableArray<(double Delta, PhasePoint Orbit)> Scan { get; }
