@@ -45,11 +45,7 @@ internal static class LinearSteps
 
         Polynomials MatrixRow(int i) => grid.Fit(Entry(i, 0), Entry(i, 1), Entry(i, 2), Entry(i, 3), Offset(i));
 
-        Polynomials PathRow(int i) =>
-            grid.Fit([LinearPath(i), .. Enumerable.Range(i, 4 - i).Select(k => QuadraticPath(i, k)), .. Padding(i)]);
-
-        // The last row has only two terms.
-        (double[], double)[] Padding(int i) => i == 3 ? [(new double[MomentumGrid.Nodes], 0)] : [];
+        Polynomials PathRow(int i) => grid.Fit([LinearPath(i), .. Enumerable.Range(i, 4 - i).Select(k => QuadraticPath(i, k))]);
 
         (double[], double) Entry(int i, int k) => (Series(node => maps[node][i, k] * ToSlope(i, node) / ToSlope(k, node)), MatrixTolerance);
 
@@ -133,34 +129,45 @@ file sealed class CoupledStep(Polynomials[] rows, Polynomials[] path) : LaneStep
     [MethodImpl(Kernel)]
     public override void Apply<T>(Span<Particle6<T>> particles)
     {
-        AddPath(particles);
+        // Four small loops compile far better than one large one.
+        AddPath<T, Five>(particles, path[0], 0);
+        AddPath<T, Four>(particles, path[1], 1);
+        AddPath<T, Three>(particles, path[2], 2);
+        AddPath<T, Two>(particles, path[3], 3);
+        Multiply(particles, rows);
+    }
+
+    [MethodImpl(Kernel)]
+    private static void Multiply<T>(Span<Particle6<T>> particles, Polynomials[] rows)
+        where T : unmanaged, ILanes<T>
+    {
         foreach (ref var particle in particles)
         {
-            var entering = particle.Slopes;
-            for (var row = 0; row < rows.Length; row++)
+            var (x, px, y, py, u) = (particle.Slopes.X, particle.Slopes.Px, particle.Slopes.Y, particle.Slopes.Py, particle.U);
+            for (var i = 0; i < rows.Length; i++)
             {
-                rows[row].At<T, Five>(particle.U, out var x, out var px, out var y, out var py, out var offset, out _);
-                var horizontal = T.MulAdd(px, entering.Px, T.MulAdd(x, entering.X, offset));
-                Unsafe.Add(ref particle.Slopes.X, row) = T.MulAdd(py, entering.Py, T.MulAdd(y, entering.Y, horizontal));
+                var row = rows[i];
+                row.At<T, Five>(u, out var byX, out var byPx, out var byY, out var byPy, out var offset, out _);
+                var horizontal = T.MulAdd(byPx, px, T.MulAdd(byX, x, offset));
+                Unsafe.Add(ref particle.Slopes.X, i) = T.MulAdd(byPy, py, T.MulAdd(byY, y, horizontal));
             }
         }
     }
 
     [MethodImpl(Kernel)]
-    private void AddPath<T>(Span<Particle6<T>> particles)
+    private static void AddPath<T, TCount>(Span<Particle6<T>> particles, Polynomials factors, int coordinate)
         where T : unmanaged, ILanes<T>
+        where TCount : struct, ICount
     {
         foreach (ref var particle in particles)
         {
-            ref var p = ref particle.Slopes;
-            path[0].At<T, Five>(particle.U, out var own, out var x, out var px, out var y, out var py, out _);
-            var lagM = T.MulAdd(T.MulAdd(py, p.Py, T.MulAdd(y, p.Y, T.MulAdd(px, p.Px, T.MulAdd(x, p.X, own)))), p.X, particle.LagM);
-            path[1].At<T, Four>(particle.U, out own, out px, out y, out py, out _, out _);
-            lagM = T.MulAdd(T.MulAdd(py, p.Py, T.MulAdd(y, p.Y, T.MulAdd(px, p.Px, own))), p.Px, lagM);
-            path[2].At<T, Three>(particle.U, out own, out y, out py, out _, out _, out _);
-            lagM = T.MulAdd(T.MulAdd(py, p.Py, T.MulAdd(y, p.Y, own)), p.Y, lagM);
-            path[3].At<T, Three>(particle.U, out own, out py, out _, out _, out _, out _);
-            particle.LagM = T.MulAdd(T.MulAdd(py, p.Py, own), p.Py, lagM);
+            ref var z = ref Unsafe.Add(ref particle.Slopes.X, coordinate);
+            factors.At<T, TCount>(particle.U, out var own, out var square, out var second, out var third, out var fourth, out _);
+            var sum = T.MulAdd(square, z, own);
+            sum = TCount.Value > 2 ? T.MulAdd(second, Unsafe.Add(ref z, 1), sum) : sum;
+            sum = TCount.Value > 3 ? T.MulAdd(third, Unsafe.Add(ref z, 2), sum) : sum;
+            sum = TCount.Value > 4 ? T.MulAdd(fourth, Unsafe.Add(ref z, 3), sum) : sum;
+            particle.LagM = T.MulAdd(sum, z, particle.LagM);
         }
     }
 }

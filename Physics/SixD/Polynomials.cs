@@ -29,7 +29,7 @@ internal readonly struct Polynomials(double[] coefficients, int count)
         return sum;
     }
 
-    /// <summary>For <typeparamref name="TCount"/> polynomials, from three to six. The other results are not set.</summary>
+    /// <summary>For <typeparamref name="TCount"/> polynomials, from two to six. The other results are not set.</summary>
     [MethodImpl(Inline)]
     public void At<T, TCount>(T u, out T a, out T b, out T c, out T d, out T e, out T f)
         where T : struct, IArithmetic<T>
@@ -40,7 +40,7 @@ internal readonly struct Polynomials(double[] coefficients, int count)
         ref var term = ref Unsafe.Add(ref constant, TCount.Value);
         a = T.MulAdd(term, u, constant);
         b = T.MulAdd(Unsafe.Add(ref term, 1), u, Unsafe.Add(ref constant, 1));
-        c = T.MulAdd(Unsafe.Add(ref term, 2), u, Unsafe.Add(ref constant, 2));
+        c = TCount.Value > 2 ? T.MulAdd(Unsafe.Add(ref term, 2), u, Unsafe.Add(ref constant, 2)) : default;
         d = TCount.Value > 3 ? T.MulAdd(Unsafe.Add(ref term, 3), u, Unsafe.Add(ref constant, 3)) : default;
         e = TCount.Value > 4 ? T.MulAdd(Unsafe.Add(ref term, 4), u, Unsafe.Add(ref constant, 4)) : default;
         f = TCount.Value > 5 ? T.MulAdd(Unsafe.Add(ref term, 5), u, Unsafe.Add(ref constant, 5)) : default;
@@ -51,7 +51,7 @@ internal readonly struct Polynomials(double[] coefficients, int count)
             power *= u;
             a = T.MulAdd(term, power, a);
             b = T.MulAdd(Unsafe.Add(ref term, 1), power, b);
-            c = T.MulAdd(Unsafe.Add(ref term, 2), power, c);
+            c = TCount.Value > 2 ? T.MulAdd(Unsafe.Add(ref term, 2), power, c) : c;
             d = TCount.Value > 3 ? T.MulAdd(Unsafe.Add(ref term, 3), power, d) : d;
             e = TCount.Value > 4 ? T.MulAdd(Unsafe.Add(ref term, 4), power, e) : e;
             f = TCount.Value > 5 ? T.MulAdd(Unsafe.Add(ref term, 5), power, f) : f;
@@ -63,6 +63,11 @@ internal readonly struct Polynomials(double[] coefficients, int count)
 internal interface ICount
 {
     static abstract int Value { get; }
+}
+
+internal readonly struct Two : ICount
+{
+    public static int Value => 2;
 }
 
 internal readonly struct Three : ICount

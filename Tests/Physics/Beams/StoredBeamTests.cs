@@ -32,6 +32,19 @@ public class StoredBeamTests
         Assert.All(ratios, ratio => Assert.Equal(1, ratio, 2e-4));
     }
 
+    /// <summary>
+    /// From pyAT's envelope. Its tracking leaves the pole faces out of the damping, so the rates of excitation are compared.
+    /// </summary>
+    [Fact]
+    public void A_skew_quadrupole_excites_both_modes_as_in_pyAT()
+    {
+        var fodo = ModelRings.Fodo();
+        Element skew = new("SKEW", ElementKind.Multipole) { LengthM = 0.1, SkewKnL = [0, 0.04] };
+        var equilibrium = (fodo with { Elements = fodo.Elements.Insert(1, skew) }).Store().Equilibrium!;
+        Assert.Equal(1, equilibrium.EmittanceM.X / equilibrium.DampingTimeS.X / (1.76484924e-7 / 0.01212281), 1e-3);
+        Assert.Equal(1, equilibrium.EmittanceM.Y / equilibrium.DampingTimeS.Y / (2.82068308e-9 / 0.01017141), 1e-3);
+    }
+
     [Fact]
     public void A_ring_on_its_side_swaps_its_planes()
     {
