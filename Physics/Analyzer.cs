@@ -9,25 +9,32 @@ namespace Aia.Physics.Analysis;
 /// <summary>The way into the physics. Every method is pure and thread-safe: its result depends on its arguments alone.</summary>
 public static class Analyzer
 {
-    /// <summary>Closed orbits, tunes, invariants, tori and apertures, with no multi-turn tracking.</summary>
+    /// <summary>Closed orbits, tunes, invariants, tori and apertures, from the invariant and short tracking.</summary>
     /// <exception cref="InputException">An option is out of range, or names no element.</exception>
-    public static RingAnalysis Analyze(Lattice lattice, AnalysisOptions options)
+    public static RingAnalysis Analyze(Lattice lattice, AnalysisOptions options) => AnalyzeUntil(lattice, options, CancellationToken.None);
+
+    /// <summary>As <see cref="Analyze"/>, for a ring or a list of momenta so large that a user may give up.</summary>
+    internal static RingAnalysis AnalyzeUntil(Lattice lattice, AnalysisOptions options, CancellationToken cancellation)
     {
         options.Validate();
         var optics = RingOptics.Solve(lattice, 0, ObservationIndex(lattice, options.ObservationPoint));
         var firstOrder = optics.Modes is null ? null : Optics.Dispersion.FirstOrder(optics);
-        var onMomentum = MomentumAnalyzer.Analyze(optics, options);
+        var onMomentum = MomentumAnalyzer.Analyze(optics, options, cancellation);
         return new()
         {
             Lattice = lattice,
             Options = options,
             OnMomentum = onMomentum,
-            Momenta = [.. options.Momenta.Select(delta => delta == 0 ? onMomentum : MomentumAnalyzer.Analyze(optics.At(delta, Guess(delta)), options))],
+            Momenta = [.. options.Momenta.Select(delta => delta == 0 ? onMomentum : OffMomentum(delta))],
             Chromaticity = firstOrder?.Chromaticity,
             Orbit = AtMonitors(optics),
         };
 
-        PhasePoint? Guess(double delta) => firstOrder is { D1: var d1 } ? PhasePoint.From(optics.ClosedOrbitPoint!.Value.Vector + (delta * d1.Vector)) : null;
+        MomentumAnalysis OffMomentum(double delta)
+        {
+            PhasePoint? guess = firstOrder is { D1: var d1 } ? PhasePoint.From(optics.ClosedOrbitPoint!.Value.Vector + (delta * d1.Vector)) : null;
+            return MomentumAnalyzer.Analyze(optics.At(delta, guess), options, cancellation);
+        }
     }
 
     /// <summary>Checks an analysis by tracking many turns.</summary>
@@ -50,9 +57,16 @@ public static class Analyzer
         TrackedMomentum? Track(MomentumAnalysis momentum) => options.MidPlane ? MidPlaneTracking.Track(momentum, run) : null;
     }
 
-    /// <summary>Null where the ring is not stable.</summary>
+    /// <summary>On the calling thread.</summary>
     internal static TransverseEstimate? EstimateTransverse(RingAnalysis analysis) =>
-        analysis.OnMomentum.Status == MotionStatus.Stable ? TransverseEstimator.Estimate(analysis.OnMomentum, analysis.Options) : null;
+        EstimateTransverse(analysis, new() { Threads = 1 }, CancellationToken.None);
+
+    /// <summary>Null where the ring is not stable. Of the options it takes only the threads.</summary>
+    internal static TransverseEstimate? EstimateTransverse(RingAnalysis analysis, TrackingOptions options, CancellationToken cancellation)
+    {
+        var bunch = new TrackingRun(options, cancellation).BunchOf(analysis.OnMomentum.RingOptics.Ring);
+        return analysis.OnMomentum.Status == MotionStatus.Stable ? TransverseEstimator.Estimate(analysis.OnMomentum, analysis.Options, bunch) : null;
+    }
 
     /// <summary>The closed orbit's dependence on δ, to third order, round the ring. Null where there is no closed orbit.</summary>
     public static DispersionTable? Dispersion(RingAnalysis analysis) =>

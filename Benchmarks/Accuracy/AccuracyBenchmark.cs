@@ -1,76 +1,61 @@
 using System.CommandLine;
-using Aia.Physics.Analysis;
-using Aia.Physics.Confirmation;
 using Aia.Physics.Formats;
-using Aia.Physics.Lattices;
-using MathNet.Numerics.Statistics;
 
 namespace Aia.Benchmarks.Accuracy;
 
-/// <summary>Sets the invariant's apertures and tunes against 1,024-turn tracking, on seeded states of a ring.</summary>
+/// <summary>Sets the first stage's apertures and tunes against 1,024-turn tracking, on seeded states of any rings.</summary>
 internal static class AccuracyBenchmark
 {
-    private const double Overstated = 0.15;
-
     public static Command Create()
     {
-        var lattice = new Argument<string>("lattice") { Description = "The design ring." };
-        var states = new Option<int>("--states") { Description = "States in each of the four groups.", DefaultValueFactory = _ => 100 };
-        var seed = new Option<int>("--seed") { Description = "The first seed. The estimate's constants were fitted on seeds from 100000.", DefaultValueFactory = _ => 1 };
+        var rings = new Argument<string[]>("rings") { Description = "Design lattices, or the folder of the shared machines for its seven." };
+        var states = new Option<int>("--states") { Description = "States of each ring.", DefaultValueFactory = _ => 30 };
+        var areas = new Option<int>("--areas") { Description = "States whose x-y aperture is compared too.", DefaultValueFactory = _ => 6 };
+        var seed = new Option<int>("--seed") { Description = "The first seed. The method was tuned from 1000.", DefaultValueFactory = _ => 1 };
         var order = new Option<int?>("--order") { Description = "The order of the invariant." };
-        var area = new Option<bool>("--area") { Description = "Also compare the x-y aperture, which takes ten times as long." };
-        var command = new Command("accuracy", "Estimates against tracking, on perturbed states of a ring.") { lattice, states, seed, order, area };
-        command.SetAction(parsed => Run(
-            LatticeFile.Read(parsed.GetRequiredValue(lattice), new()).Lattice, parsed.GetValue(states), parsed.GetValue(seed), new() { Order = parsed.GetValue(order) }, parsed.GetValue(area)));
+        var threads = new Option<int>("--threads") { Description = "States at a time.", DefaultValueFactory = _ => Environment.ProcessorCount };
+        var command = new Command("accuracy", "Estimates against tracking, on perturbed states.") { rings, states, areas, seed, order, threads };
+        command.SetAction(parsed =>
+        {
+            PrintHeading();
+            foreach (var (name, file) in parsed.GetRequiredValue(rings).SelectMany(Named))
+            {
+                var design = LatticeFile.Read(file, new()).Lattice;
+                var trials = Enumerable.Range(0, parsed.GetValue(states)).AsParallel().WithDegreeOfParallelism(parsed.GetValue(threads)).Select(i =>
+                    Trial.Of(RingStates.Draw(design, parsed.GetValue(seed) + i), [-0.015, 0, 0.015], i < parsed.GetValue(areas), parsed.GetValue(order)));
+                Print(name, new([.. trials]));
+            }
+        });
         return command;
     }
 
-    private static void Run(Lattice lattice, int count, int firstSeed, AnalysisOptions options, bool area)
-    {
-        Console.WriteLine("| States | Stable | Estimate: median error | over by 15 % | Outermost torus: median error | over by 15 % | Worst valid tune | Valid inside half | x–y area: median error, bias |");
-        Console.WriteLine("|---|---|---|---|---|---|---|---|---|");
-        var all = new List<Trial>();
-        foreach (var (group, (name, draw)) in PerturbedRings.Groups.Index())
-        {
-            Trial[] trials = [.. Enumerable.Range(firstSeed + (1000 * group), count).AsParallel().Select(seed => Try(draw(lattice, new(seed)), options, area)).OfType<Trial>()];
-            all.AddRange(trials);
-            Print(name, trials);
-        }
+    private static IEnumerable<(string Name, string File)> Named(string path) => Directory.Exists(path)
+        ? RingStates.SharedRings.Select(ring => (ring.Name, Path.Combine(path, ring.File)))
+        : [(Path.GetFileNameWithoutExtension(path), path)];
 
-        Print("All", [.. all]);
+    private static void PrintHeading()
+    {
+        string[] columns =
+        [
+            "Ring", "Stable, unstable, no estimate", "Median error (scatter)", "Off by over 15 % (scatter)", "Too high by over 15 %", "In the range",
+            "Outermost torus", "x–y area", "Wrong valid tunes", "Valid: inner half, all", "From the invariant",
+        ];
+        Row(columns);
+        Row([.. columns.Select(_ => "---")]);
     }
 
-    private static Trial? Try(Lattice lattice, AnalysisOptions options, bool area)
-    {
-        var analysis = Analyzer.Analyze(lattice, options);
-        var confirmation = Analyzer.Confirm(analysis, new() { Threads = 1, FrequencyMap = area });
-        return confirmation.OnMomentum is { } tracked && analysis.OnMomentum.Aperture is not null
-            ? new(analysis.OnMomentum, tracked, area ? (Analyzer.EstimateTransverse(analysis)!.Aperture?.AreaM2 / confirmation.FrequencyMap!.Aperture.AreaM2) - 1 : null)
-            : null;
-    }
+    private static void Print(string name, Score score) => Row(
+        name,
+        $"{score.Edges.Length / 2}, {score.Unstable}, {score.WithoutEstimate}",
+        $"{score.Estimate.Median:P1} ({score.Scatter.Median:P1})",
+        $"{score.Estimate.ShareFarOff:P0} ({score.Scatter.ShareFarOff:P0})",
+        $"{score.Estimate.ShareFarOver:P0}",
+        $"{score.InRange:P0}",
+        $"{score.Torus.Median:P0}",
+        double.IsNaN(score.Area.Median) ? "" : $"{score.Area.Median:P1}",
+        $"{score.WrongTunes} of {score.ValidTunes:N0}",
+        $"{score.Coverage(0.5):P0}, {score.Coverage(1):P0}",
+        $"{score.FromInvariant:P0}");
 
-    private static void Print(string name, Trial[] trials)
-    {
-        var tori = trials.SelectMany(trial => trial.Estimate.Detuning.Zip(trial.Tracked.Tunes, (point, tune) => (
-            point.Valid,
-            Error: Math.Abs((point.Tune - tune) ?? double.PositiveInfinity),
-            Inner: point.AmplitudeM < trial.Tracked.Aperture.PlusM / 2 && -point.AmplitudeM < trial.Tracked.Aperture.MinusM / 2))).ToArray();
-        double[] areas = [.. trials.Select(trial => trial.AreaError).OfType<double>()];
-        Console.WriteLine(
-            $"| {name} | {trials.Length} | {Errors(momentum => momentum.Aperture)} | {Errors(momentum => momentum.OutermostTorusAperture)} "
-            + $"| {tori.Where(torus => torus.Valid).Max(torus => torus.Error):0.0e0} | {tori.Where(torus => torus.Inner).Average(torus => torus.Valid ? 1 : 0):P1} "
-            + $"| {(areas.Length > 0 ? $"{areas.Select(Math.Abs).Median():P0}, {areas.Median():+0 %;-0 %}" : "")} |");
-
-        string Errors(Func<MomentumAnalysis, MidPlaneAperture?> aperture)
-        {
-            double[] errors = [.. trials.SelectMany(trial => new[]
-            {
-                (aperture(trial.Estimate)!.Value.PlusM / trial.Tracked.Aperture.PlusM) - 1,
-                (aperture(trial.Estimate)!.Value.MinusM / trial.Tracked.Aperture.MinusM) - 1,
-            })];
-            return $"{errors.Select(Math.Abs).Median():P1} | {errors.Average(error => error > Overstated ? 1 : 0):P1}";
-        }
-    }
-
-    private sealed record Trial(MomentumAnalysis Estimate, TrackedMomentum Tracked, double? AreaError);
+    private static void Row(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
 }

@@ -22,17 +22,29 @@ public sealed record MomentumAnalysis
     /// <summary>The closed orbit, tunes and β.</summary>
     public LinearOptics? Optics { get; internal init; }
 
-    /// <summary>The best estimate of the aperture. Null also where the motion is linear and has no boundary.</summary>
+    /// <summary>The best estimate of the aperture. Null also where the motion has no boundary.</summary>
     public MidPlaneAperture? Aperture { get; internal init; }
+
+    /// <summary>How sure <see cref="Aperture"/> is: the range in which tracking from other launch points is likely to find it.</summary>
+    public ApertureRange? ApertureRange { get; internal init; }
+
+    /// <summary>
+    /// The aperture of a beam that is not exactly in the mid-plane. It differs from <see cref="Aperture"/> only on a ring with no
+    /// vertical orbit or coupling at all, where nothing would start the vertical growth that loses a real beam.
+    /// </summary>
+    public MidPlaneAperture? OffPlaneAperture { get; internal init; }
 
     /// <summary>The paper's aperture: where the outermost closed torus crosses the x axis.</summary>
     public MidPlaneAperture? OutermostTorusAperture { get; internal init; }
 
-    /// <summary>The tune on each torus: at the amplitudes asked for, or else at rising amplitudes from one side to the other.</summary>
+    /// <summary>The tune at the amplitudes asked for, or else at up to 64 rising amplitudes from one edge to the other.</summary>
     public ImmutableArray<DetuningPoint> Detuning { get; internal init; } = [];
 
     /// <summary>The change of both tunes with both actions, at small amplitude.</summary>
-    public Anharmonicity? Anharmonicity { get; internal init; }
+    public Anharmonicity? Anharmonicity => LazyAnharmonicity?.Value;
+
+    /// <summary>It needs a map of its own, and most momenta are never asked.</summary>
+    internal Lazy<Anharmonicity>? LazyAnharmonicity { get; init; }
 
     /// <summary>A resonance so near that the result is doubtful. <see cref="Message"/> names it.</summary>
     internal Resonance? Resonance { get; init; }
@@ -55,3 +67,8 @@ public sealed record MomentumAnalysis
 
 /// <summary>Positive distances from the closed orbit to the edge of stable motion, towards +x and −x.</summary>
 public readonly record struct MidPlaneAperture(double PlusM, double MinusM);
+
+/// <summary>Bounds on an aperture. They are a step apart at a sharp edge, and far apart at a chaotic one.</summary>
+/// <param name="Low">Inside this, no particle was plainly chaotic.</param>
+/// <param name="High">Here neighbouring particles were lost.</param>
+public readonly record struct ApertureRange(MidPlaneAperture Low, MidPlaneAperture High);

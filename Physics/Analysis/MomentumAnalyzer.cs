@@ -8,12 +8,22 @@ namespace Aia.Physics.Analysis;
 /// <summary>From the optics at one momentum to its tori, detuning and aperture.</summary>
 internal static class MomentumAnalyzer
 {
-    /// <summary>It matches the best aperture estimate, and a higher one gains few valid tunes.</summary>
+    /// <summary>The series is asymptotic: a higher order is better on small tori, and opens the large ones sooner.</summary>
     public const int DefaultOrder = 6;
 
-    public static MomentumAnalysis Analyze(RingOptics optics, AnalysisOptions options)
+    /// <summary>A flat ring's design aperture misleads if a real beam has less than this share of it.</summary>
+    private const double LeastOffPlaneShare = 0.85;
+
+    public static MomentumAnalysis Analyze(RingOptics optics, AnalysisOptions options, CancellationToken cancellation)
     {
-        var result = new MomentumAnalysis { Delta = optics.Delta, Status = optics.Status, Message = optics.Message, Optics = optics.Linear, RingOptics = optics };
+        var result = new MomentumAnalysis
+        {
+            Delta = optics.Delta,
+            Status = optics.Status,
+            Message = optics.Message,
+            Optics = optics.Linear,
+            RingOptics = optics,
+        };
         if (optics.Modes is not { } modes)
         {
             return result;
@@ -21,26 +31,49 @@ internal static class MomentumAnalyzer
 
         var ring = new NormalisedRing(optics.Ring, modes);
         var order = options.Order ?? DefaultOrder;
-        var map = ring.HorizontalMap(Math.Max(order, ApertureEstimator.CoarseOrder) - 1);
-        var invariant = Invariant.Solve(map, order)[0];
-        var scan = new TorusScan(ring, ring.Tori(invariant));
-        var outermost = scan.Family.Bounded ? scan.Family.At(scan.Family.OutermostLevel) : null;
-        var resonance = outermost is null ? null : ResonanceCheck.Find(invariant, result.Optics!.Tune, Math.Sqrt(scan.Family.OutermostLevel), midPlaneOnly: true);
-        MidPlaneAperture? aperture = outermost is null ? null : ApertureEstimator.Estimate(ring, map, scan.Tori);
-        var detuning = options.AmplitudesM.IsEmpty ? scan.Detuning(options.KeepContours) : options.AmplitudesM.Select(amplitude => scan.Through(amplitude, options.KeepContours));
+        var invariant = Invariant.Solve(ring.HorizontalMap(order - 1), order)[0];
+        var tori = ring.Tori(invariant);
+        var radius = Math.Sqrt(tori.OutermostLevel);
+        var outermost = tori.Bounded ? tori.At(tori.OutermostLevel) : null;
+        var resonance = outermost is null ? null : ResonanceCheck.Find(invariant, result.Optics!.Tune, radius, midPlaneOnly: true);
+        var edges = MidPlaneEdges.Find(new(new(optics.Ring) { Cancellation = cancellation }, modes), guessM: radius * ring.Scale.X);
+        var detuning = new DetuningCurve(ring, ring.Tori(invariant, RayFan.Coarse), edges) { Contours = options.KeepContours ? tori : null };
         return result with
         {
-            Message = resonance is not null ? $"near the resonance {resonance}, where the invariant is doubtful"
-                : outermost is null ? "the invariant has no boundary: the motion is linear to its order" : null,
+            Message = Doubt(edges, resonance),
             Resonance = resonance,
-            Aperture = aperture,
-            OutermostTorusAperture = outermost is null ? null : scan.ApertureOf(outermost),
+            Aperture = edges.Aperture,
+            ApertureRange = edges.Range,
+            OffPlaneAperture = edges.OffPlaneAperture ?? edges.Aperture,
+            OutermostTorusAperture = outermost is null ? null : new(outermost.PlusRadius * ring.Scale.X, outermost.MinusRadius * ring.Scale.X),
             OutermostTorus = outermost is null ? [] : [.. outermost.Points.Select(ring.ToPhysical)],
-            Detuning = [.. detuning.Select(point => point.AmplitudeM >= aperture?.PlusM || -point.AmplitudeM >= aperture?.MinusM ? point with { Valid = false } : point)],
-            Anharmonicity = Anharmonicity.Of(ring),
+            Detuning = options.AmplitudesM.IsEmpty ? detuning.EdgeToEdge() : detuning.At(options.AmplitudesM),
+            LazyAnharmonicity = new(() => Anharmonicity.Of(ring)),
             Order = order,
             Coefficients = PhysicalCoefficients(invariant.Polynomial, modes),
         };
+    }
+
+    private static string? Doubt(MidPlaneEdges edges, Resonance? resonance)
+    {
+        var design = edges.Aperture ?? new(double.PositiveInfinity, double.PositiveInfinity);
+        var doubts = new List<string>();
+        if (edges.OffPlaneAperture is { } real && Math.Min(real.PlusM / design.PlusM, real.MinusM / design.MinusM) < LeastOffPlaneShare)
+        {
+            doubts.Add(FormattableString.Invariant(
+                $"off the exact mid-plane, vertical growth ends the aperture at +{1e3 * real.PlusM:F1}/−{1e3 * real.MinusM:F1} mm"));
+        }
+
+        if (resonance is not null)
+        {
+            doubts.Add($"near the resonance {resonance}, where the invariant is doubtful");
+        }
+        else if (edges.Aperture is null)
+        {
+            doubts.Add("the motion has no boundary: no particle is lost");
+        }
+
+        return doubts.Count == 0 ? null : string.Join("; ", doubts);
     }
 
     /// <summary>The invariant on the horizontal mode's plane, as a polynomial in x and px from the closed orbit.</summary>

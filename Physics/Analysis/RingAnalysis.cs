@@ -3,7 +3,7 @@ using Aia.Physics.Optics;
 
 namespace Aia.Physics.Analysis;
 
-/// <summary>What the invariants say about one lattice, with no multi-turn tracking.</summary>
+/// <summary>What the invariants and short tracking say about one lattice.</summary>
 public sealed record RingAnalysis
 {
     internal RingAnalysis()

@@ -2,11 +2,11 @@ using Aia.Physics.Optics;
 
 namespace Aia.Physics.Analysis;
 
-/// <summary>What both invariants in four variables say about the x–y plane, at δ = 0.</summary>
+/// <summary>What short tracking and both invariants say about the x–y plane, at δ = 0.</summary>
 /// <param name="Order">The order of the invariants.</param>
-/// <param name="Aperture">Null where the motion is linear and has no boundary.</param>
-/// <param name="Fluctuation">Over the half-plane y ≥ 0, inside and a little beyond the aperture.</param>
-/// <param name="Resonance">A resonance so near that the estimate is doubtful.</param>
+/// <param name="Aperture">Null where the motion has no boundary.</param>
+/// <param name="Fluctuation">Over the half-plane y ≥ 0, inside the aperture.</param>
+/// <param name="Resonance">A resonance so near that it shapes the invariants.</param>
 internal sealed record TransverseEstimate(int Order, TransverseAperture? Aperture, ImmutableArray<FluctuationPoint> Fluctuation, Resonance? Resonance);
 
 /// <summary>The boundary in the half-plane y ≥ 0, from +x round to −x, measured from the closed orbit.</summary>
@@ -21,5 +21,5 @@ public sealed record TransverseAperture
     public double AreaM2 => Boundary.Zip(Boundary.Skip(1), (a, b) => (a.XM * b.YM) - (b.XM * a.YM)).Sum() / 2;
 }
 
-/// <summary>The rms change of each invariant in one turn, over their sum, on the torus through (x, y).</summary>
+/// <summary>The rms change of each invariant in one turn, over the launch's 2Jx + 2Jy, along a short track from (x, y).</summary>
 internal readonly record struct FluctuationPoint(double XM, double YM, PlanePair Fluctuation);

@@ -8,10 +8,7 @@ namespace Aia.Physics.Confirmation;
 /// <summary>Tracks a fan of rays over the half-plane y ≥ 0, for its aperture and the tunes inside.</summary>
 internal static class FrequencyMapping
 {
-    private const int Rays = 25, StepsOnRay = 40;
-
-    /// <summary>Keeps the rays along the axes a little off them, so that every particle has both tunes.</summary>
-    private const double LeastShare = 0.03;
+    private const int StepsOnRay = 40;
 
     /// <summary>The rounding error of a tune.</summary>
     private const double LeastDrift = 1e-16;
@@ -21,10 +18,8 @@ internal static class FrequencyMapping
         var optics = momentum.RingOptics;
         var (modes, linear) = (optics.Modes!, optics.Linear!);
         var stepXM = 1.1 * WidthM(momentum, run) / StepsOnRay;
-        var stepM = new PlanePair(stepXM, stepXM * modes.ToPhysical[2, 2] / modes.ToPhysical[0, 0]);
-        Vector256<double>[] steps = [.. Enumerable.Range(0, Rays)
-            .Select(ray => double.SinCosPi((double)ray / (Rays - 1)))
-            .Select(ray => Vector256.Create(stepM.X * (ray.CosPi == 0 ? LeastShare : ray.CosPi), 0, stepM.Y * Math.Max(ray.SinPi, LeastShare), 0))];
+        var stepM = new PlanePair(stepXM, stepXM * TransverseRays.Aspect(modes));
+        var steps = Array.ConvertAll(TransverseRays.Directions(modes), direction => stepXM * direction);
         var points = new List<FrequencyPoint>();
         var reaches = run.Scan(optics, steps, StepsOnRay, TrackWithTunes);
         return new(

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Aia.Physics.Optics;
+using Aia.Physics.Probing;
 using Aia.Physics.Tracking;
 using static Aia.Physics.Arithmetic.Compilation;
 
@@ -20,7 +21,7 @@ internal sealed class TuneObserver : ITurnObserver
     public TuneObserver(NormalModes modes, int particles, int turns, bool vertical)
     {
         (_modes, _vertical) = (modes, vertical);
-        (_wholeWeights, _halfWeights) = (Weights(turns), Weights(turns / 2));
+        (_wholeWeights, _halfWeights) = (BirkhoffWeights.Over(turns), BirkhoffWeights.Over(turns / 2));
         _phases = new Phase[2 * particles];
     }
 
@@ -39,13 +40,6 @@ internal sealed class TuneObserver : ITurnObserver
         {
             Advance(ref _phases[(2 * particle) + 1], turn, normalised[2], normalised[3], _modes.FractionalTune.Y);
         }
-    }
-
-    private static double[] Weights(int turns)
-    {
-        double[] weights = [.. Enumerable.Range(0, turns).Select(turn => (turn + 0.5) / turns).Select(t => Math.Exp(-1 / (t * (1 - t))))];
-        var sum = weights.Sum();
-        return Array.ConvertAll(weights, weight => weight / sum);
     }
 
     [MethodImpl(Inline)]

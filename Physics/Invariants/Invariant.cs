@@ -13,9 +13,6 @@ internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearReson
     /// <summary>A divisor |1 − exp(2πi(X·νx + Y·νy))| below this is reported: the sum is within 0.01 of an integer.</summary>
     private const double SmallDivisor = 0.0628;
 
-    /// <summary>Softening begins here. A resonance above third order only makes islands, yet its term would open every torus.</summary>
-    private const double SoftDivisor = 0.3;
-
     /// <summary>Below this the divisor is rounding error, and the term is left out.</summary>
     public const double ZeroDivisor = 1e-8;
 
@@ -26,8 +23,7 @@ internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearReson
     /// <param name="map">Of at least one order less.</param>
     /// <param name="order">The highest degree.</param>
     /// <param name="modes">1 for the horizontal invariant, 2 for both.</param>
-    /// <param name="softened">Damps the near-resonant terms above third degree, at the price of exactness in those terms.</param>
-    public static Invariant[] Solve(OneTurnMap map, int order, int modes = 1, bool softened = false)
+    public static Invariant[] Solve(OneTurnMap map, int order, int modes = 1)
     {
         var space = SeriesSpace.Of(map.Coordinates.Length, order);
         var monomials = space.Monomials;
@@ -44,7 +40,7 @@ internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearReson
                 var unknown = coefficients.AsSpan(monomials.First(degree), monomials.Count(degree));
                 space.Fit(degree, image[degree], unknown);
                 var terms = ResonanceBasis.FromMonomials(monomials, degree, unknown);
-                Divide(terms, monomials.All.AsSpan(monomials.First(degree)), map.FractionalTune, near, softened);
+                Divide(terms, monomials.All.AsSpan(monomials.First(degree)), map.FractionalTune, near);
                 ResonanceBasis.ToMonomials(monomials, degree, terms, unknown);
             }
         }
@@ -60,7 +56,7 @@ internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearReson
         return coefficients;
     }
 
-    private static void Divide(Complex[] terms, ReadOnlySpan<Exponents> exponents, PlanePair tune, List<NearResonantTerm> near, bool softened)
+    private static void Divide(Complex[] terms, ReadOnlySpan<Exponents> exponents, PlanePair tune, List<NearResonantTerm> near)
     {
         for (var i = 0; i < terms.Length; i++)
         {
@@ -74,8 +70,7 @@ internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearReson
                 near.Add(new(x, y, exponents[i].Degree, 2 * terms[i].Magnitude, size));
             }
 
-            var least = softened && exponents[i].Degree > 3 ? SoftDivisor : 0;
-            terms[i] = size < ZeroDivisor ? 0 : terms[i] * Complex.Conjugate(divisor) / Math.Pow(Math.Max(size, least), 2);
+            terms[i] = size < ZeroDivisor ? 0 : terms[i] / divisor;
         }
     }
 }

@@ -13,9 +13,9 @@ internal sealed record NormalisedRing(FoldedRing Ring, NormalModes Modes)
     /// <summary>Two variables are enough where the mid-plane is invariant.</summary>
     public OneTurnMap HorizontalMap(int order) => OneTurnMap.Of(Ring, Modes, Ring.KeepsMidPlane ? 2 : 4, order);
 
-    public Invariant[] BothInvariants(int order, bool softened = false) => Invariant.Solve(OneTurnMap.Of(Ring, Modes, 4, order - 1), order, modes: 2, softened);
+    public Invariant[] BothInvariants(int order) => Invariant.Solve(OneTurnMap.Of(Ring, Modes, 4, order - 1), order, modes: 2);
 
-    public TorusFamily Tori(Invariant invariant) => new(invariant.Polynomial, Turn, RayFan.Standard);
+    public TorusFamily Tori(Invariant invariant, RayFan? fan = null) => new(invariant.Polynomial, Turn, fan ?? RayFan.Standard);
 
     public PhasePoint ToPhysical(Vector256<double> point) => PhasePoint.From(Modes.ToPhysical.Apply(point));
 

@@ -25,6 +25,9 @@ internal sealed class RayFan
     /// <summary>Twice as many measured no more accurate against tracking.</summary>
     public static RayFan Standard { get; } = new(64);
 
+    /// <summary>Enough for the tune of a torus that is nearly round, at half the cost.</summary>
+    public static RayFan Coarse { get; } = new(32);
+
     public Vector256<double>[] Directions { get; }
 
     public int Count => Directions.Length;
@@ -32,10 +35,9 @@ internal sealed class RayFan
     /// <summary>
     /// The Poincaré rotation number from each ray: the integral of the weight, clockwise from the ray to its image.
     /// The weights sum to 1. The numbers are continuous round the torus, so they may pass 0 or 1.
-    /// <paramref name="angles"/> receives the integral up to each ray, which is the angle variable in turns.
     /// </summary>
     [MethodImpl(Kernel)]
-    public double[] RotationNumbers(double[] weights, Vector256<double>[] images, Span<double> angles)
+    public double[] RotationNumbers(double[] weights, Vector256<double>[] images)
     {
         // The periodic part of the integral is Σ Im(cₖ·e^{ikθ}).
         Span<Complex> harmonics = stackalloc Complex[Count / 2];
@@ -56,7 +58,6 @@ internal sealed class RayFan
             var radius = Vector.SquareRoot((coordinates[0] * coordinates[0]) + (coordinates[1] * coordinates[1]));
             var start = Periodic(harmonics, new(_cosines[1][first..]), new(_sines[1][first..]));
             (start - Periodic(harmonics, coordinates[0] / radius, coordinates[1] / radius)).CopyTo(rotations, first);
-            (start + (Vector.CreateSequence((double)first, 1) / Count)).CopyTo(angles[first..]);
         }
 
         for (var ray = 0; ray < Count; ray++)

@@ -17,27 +17,4 @@ internal sealed record Torus(Vector256<double>[] Points, Vector256<double>[] Ima
 /// <param name="Spread">The rms deviation of the instantaneous rotation numbers.</param>
 /// <param name="Residual">max |K(image)/K − 1|.</param>
 /// <param name="RotationNumbers">From each point.</param>
-/// <param name="Drives">The amplitudes of K(image)/K − 1 in the angle variable, from harmonic 1: what drives m·ν = integer.</param>
-internal sealed record TorusMotion(double Tune, double Spread, double Residual, double[] RotationNumbers, double[] Drives)
-{
-    /// <summary>The pendulum's width is a first-order figure, and real islands can be wider.</summary>
-    private const double IslandMargin = 1.5;
-
-    /// <summary>
-    /// How far the tune of a real particle on this contour may be from <see cref="Tune"/>. Each drive moves the particle to
-    /// another level by drive/(2·sin πmν), but in or beside a resonance's island its tune may lock anywhere within the island.
-    /// </summary>
-    /// <param name="shear">|K·dν/dK|.</param>
-    public double TuneError(double shear)
-    {
-        var error = 0.0;
-        for (var m = 1; m <= Drives.Length; m++)
-        {
-            var push = shear * Drives[m - 1];
-            var (halfWidth, distance) = (Math.Sqrt(2 * push / (Math.PI * m)), Math.Abs(Math.IEEERemainder(m * Tune, 1)) / m);
-            error += distance <= IslandMargin * halfWidth ? Math.Max(halfWidth, distance) : push / (2 * double.SinPi(m * distance));
-        }
-
-        return error;
-    }
-}
+internal sealed record TorusMotion(double Tune, double Spread, double Residual, double[] RotationNumbers);
