@@ -17,21 +17,25 @@ internal static class FootprintBenchmark
     public static Command Create()
     {
         var machines = new Argument<string>("machines") { Description = "The folder of the shared rings." };
-        var others = new Argument<string[]>("lattices") { Description = "Other lattice files, to take instead.", Arity = ArgumentArity.ZeroOrMore };
-        var states = new Option<int>("--states") { Description = "States of each ring, over three momenta.", DefaultValueFactory = _ => 36 };
-        var seed = new Option<int>("--seed") { Description = "The first seed. The margins were chosen on seeds from 100000.", DefaultValueFactory = _ => 1 };
-        var command = new Command("footprint", "Both tunes from the invariants against tracking: accuracy and cost.") { machines, others, states, seed };
+        var others = new Argument<string[]>("lattices") { Description = "Other files to take instead.", Arity = ArgumentArity.ZeroOrMore };
+        var states = new Option<int>("--states") { Description = "States of each ring.", DefaultValueFactory = _ => 36 };
+        var seed = new Option<int>("--seed") { Description = "The first seed.", DefaultValueFactory = _ => 101 };
+        var energy = new Option<double?>("--energy") { Description = "In GeV, for files with devices that state none." };
+        var command = new Command("footprint", "Both tunes from the invariants against tracking: accuracy and cost.")
+        {
+            machines, others, states, seed, energy,
+        };
         command.SetAction(parsed =>
         {
             var rings = parsed.GetValue(others) is { Length: > 0 } files
                 ? files.Select(file => (Name: Path.GetFileName(file), File: file))
                 : RingStates.SharedRings.Select(ring => (ring.Name, File: Path.Combine(parsed.GetRequiredValue(machines), ring.File)));
-            Run(rings, Enumerable.Range(parsed.GetValue(seed), parsed.GetValue(states)));
+            Run(rings, new() { EnergyGeV = parsed.GetValue(energy) }, Enumerable.Range(parsed.GetValue(seed), parsed.GetValue(states)));
         });
         return command;
     }
 
-    private static void Run(IEnumerable<(string Name, string File)> rings, IEnumerable<int> seeds)
+    private static void Run(IEnumerable<(string Name, string File)> rings, LatticeFileOptions reading, IEnumerable<int> seeds)
     {
         Console.WriteLine("| Ring | States | Valid within a third | Valid further out | Valid points | Off by over 1e-3 | Median error | 99 % |");
         Console.WriteLine("|---|---|---|---|---|---|---|---|");
@@ -39,7 +43,7 @@ internal static class FootprintBenchmark
         var costs = new List<string>();
         foreach (var (name, file) in rings)
         {
-            var design = LatticeFile.Read(file, new()).Lattice;
+            var design = LatticeFile.Read(file, reading).Lattice;
             FootprintTrial[] trials = [.. seeds.Select(seed => Try(design, seed)).OfType<FootprintTrial>()];
             if (trials.Length > 0)
             {
