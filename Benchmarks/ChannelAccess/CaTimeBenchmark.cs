@@ -20,17 +20,25 @@ internal static partial class CaTimeBenchmark
     private static readonly string?[] Tests =
     [
         "connect", null,
-        .. from type in (string[])["float", "double", "string", "short"] from test in (string[])["put, batched", "get, batched", "get, round trip"] select $"{type} {test}",
+        .. from type in (string[])["float", "double", "string", "short"]
+           from test in (string[])["put, batched", "get, batched", "get, round trip"]
+           select $"{type} {test}",
         "clear",
     ];
 
     public static Command Create()
     {
-        var tools = new Option<string>("--epics-bin") { Description = "The folder of softIoc and catime, such as base/bin/linux-x86_64.", DefaultValueFactory = _ => "" };
+        var tools = new Option<string>("--epics-bin")
+        {
+            Description = "The folder of softIoc and catime, such as base/bin/linux-x86_64.",
+            DefaultValueFactory = _ => "",
+        };
         var channels = new Option<int>("--channels") { DefaultValueFactory = _ => 10_000 };
         var runs = new Option<int>("--runs") { DefaultValueFactory = _ => 7 };
         var command = new Command("catime", "Times our Channel Access server beside softIoc.") { tools, channels, runs };
-        command.SetAction(parsed => RunAsync(parsed.GetRequiredValue(tools), parsed.GetValue(channels), parsed.GetValue(runs), parsed.InvocationConfiguration.Output));
+        command.SetAction(
+            parsed => RunAsync(
+                parsed.GetRequiredValue(tools), parsed.GetValue(channels), parsed.GetValue(runs), parsed.InvocationConfiguration.Output));
         return command;
     }
 
@@ -39,7 +47,8 @@ internal static partial class CaTimeBenchmark
         var (softIoc, catime) = (Path.Combine(tools, "softIoc"), Path.Combine(tools, "catime"));
         if (!File.Exists(softIoc) || !File.Exists(catime))
         {
-            await output.WriteLineAsync("Nothing was measured: softIoc and catime are absent. Build EPICS base, and give their folder as --epics-bin.");
+            await output.WriteLineAsync(
+                "Nothing was measured: softIoc and catime are absent. Build EPICS base, and give their folder as --epics-bin.");
             return 1;
         }
 
@@ -50,7 +59,9 @@ internal static partial class CaTimeBenchmark
         // libca takes a busy repeater port for a running repeater, and then starts none that would outlive us.
         using var repeater = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
         var repeaterPort = ((IPEndPoint)repeater.Client.LocalEndPoint!).Port;
-        await using var server = new CaServer(names.Select(name => new ServedPv(name, PvType.Real64, properties: new() { Precision = 3 }) { OnWrite = (_, _) => { } }), new() { Port = 0 });
+        await using var server = new CaServer(
+            names.Select(name => new ServedPv(name, PvType.Real64, properties: new() { Precision = 3 }) { OnWrite = (_, _) => { } }),
+            new() { Port = 0 });
         var iocPort = await FreePortAsync();
         using var ioc = Start(softIoc, ["-S", "-d", database], iocPort, repeaterPort);
         try
@@ -66,8 +77,10 @@ internal static partial class CaTimeBenchmark
                 theirs.Add(await TimeAsync(catime, channels, ioc, iocPort, repeaterPort));
             }
 
-            await output.WriteLineAsync($"Medians of {runs} runs on {channels:N0} ao records.\n\n| Operation | aia (µs) | softIoc (µs) | softIoc / aia |\n|---|---|---|---|");
-            foreach (var (test, title) in Tests.Append("the server's CPU in a whole run, for each record").Index().Where(entry => entry.Item is not null))
+            await output.WriteLineAsync($"Medians of {runs} runs on {channels:N0} ao records.\n");
+            await output.WriteLineAsync("| Operation | aia (µs) | softIoc (µs) | softIoc / aia |\n|---|---|---|---|");
+            string?[] titles = [.. Tests, "the server's CPU in a whole run, for each record"];
+            foreach (var (test, title) in titles.Index().Where(entry => entry.Item is not null))
             {
                 var (our, their) = (Median(ours, test), Median(theirs, test));
                 await output.WriteLineAsync($"| {title} | {our:F2} | {their:F2} | {their / our:F2} |");
@@ -104,14 +117,15 @@ internal static partial class CaTimeBenchmark
         var before = server.TotalProcessorTime;
         using var process = Start(catime, [Prefix, $"{channels}", "1"], port, repeaterPort);
         var report = await process.StandardOutput.ReadToEndAsync();
-        double[] times = [.. TimePerOperation().Matches(report).Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
+        double[] times =
+            [.. TimePerOperation().Matches(report).Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
         server.Refresh();
         return times.Length == Tests.Length
             ? [.. times, (server.TotalProcessorTime - before).TotalMicroseconds / channels]
             : throw new InvalidOperationException($"catime printed an unexpected report:\n{report}");
     }
 
-    private static Process Start(string program, string[] arguments, int port, int repeaterPort) => Process.Start(new ProcessStartInfo(program, arguments)
+    private static Process Start(string tool, string[] flags, int port, int repeaterPort) => Process.Start(new ProcessStartInfo(tool, flags)
     {
         RedirectStandardOutput = true,
         Environment =

@@ -25,7 +25,9 @@ internal sealed class ArchiverAddress
 
     public static bool IsUrl(string text) => Array.Exists(Schemes, scheme => text.StartsWith(scheme, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>Its /retrieval may be left off, and anything after that is ignored. Phoebus's pbraw:// is http://. Null if it is no URL.</summary>
+    /// <summary>
+    /// Its /retrieval may be left off, and anything after that is ignored. Phoebus's pbraw:// is http://. Null if it is no URL.
+    /// </summary>
     public static ArchiverAddress? Parse(string text)
     {
         var (scheme, userInfo, rest) = Parts(text);

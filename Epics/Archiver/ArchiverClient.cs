@@ -76,7 +76,11 @@ internal sealed class ArchiverClient : IDisposable
     /// <param name="cancellation">Stops the request.</param>
     /// <exception cref="ArchiverException">No whole reply came.</exception>
     public async Task<bool> ReadAsync(
-        string pv, (DateTimeOffset From, DateTimeOffset To) range, DateTimeOffset? knownStamp, Action<Sample> take, CancellationToken cancellation)
+        string pv,
+        (DateTimeOffset From, DateTimeOffset To) range,
+        DateTimeOffset? knownStamp,
+        Action<Sample> take,
+        CancellationToken cancellation)
     {
         // On disk, because a fast PV's reply may not fit in memory.
         await using var reply = new FileStream(
@@ -93,7 +97,9 @@ internal sealed class ArchiverClient : IDisposable
                 reply.SetLength(0);
                 await response.EnsureSuccessStatusCode().Content.CopyToAsync(reply, attempt);
                 var end = Samples(reply, _options.Json).Select(sample => sample.Time).DefaultIfEmpty().Max();
-                return end < knownStamp ? throw new HistoryException(0, $"the reply ends before the sample of {Iso(knownStamp.Value)}") : true;
+                return end < knownStamp
+                    ? throw new HistoryException(0, $"the reply ends before the sample of {Iso(knownStamp.Value)}")
+                    : true;
             },
             cancellation);
         foreach (var sample in found ? Samples(reply, _options.Json) : [])

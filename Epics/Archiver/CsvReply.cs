@@ -14,12 +14,16 @@ internal static partial class CsvReply
         var row = Row().Match(line.Text) is { Success: true } match
             ? match.Groups
             : throw new HistoryException(line.Number, "expected seconds, value, severity, status and nanoseconds");
-        var time = TimeReader.FromUnix(long.Parse(row["seconds"].Value, CultureInfo.InvariantCulture), long.Parse(row["nanoseconds"].Value, CultureInfo.InvariantCulture), line.Number);
+        var time = TimeReader.FromUnix(
+            long.Parse(row["seconds"].Value, CultureInfo.InvariantCulture),
+            long.Parse(row["nanoseconds"].Value, CultureInfo.InvariantCulture),
+            line.Number);
         var value = row["value"].Value;
         var sample = value is ['[', .. var elements, ']'] ? Sample.Of(pv, time, elements.Split(',')) : Sample.Of(pv, time, value);
         return sample.WithAlarm(row["severity"].Value, row["status"].Value);
     });
 
-    [GeneratedRegex(@"^\s*(?<seconds>[0-9]{9,10})([,;\t])(?<value>.*)\1(?<severity>[0-9]+)\1(?<status>[0-9]+)\1(?<nanoseconds>[0-9]{1,9})\s*$")]
+    [GeneratedRegex(@"^\s*(?<seconds>[0-9]{9,10})([,;\t])(?<value>.*)"
+        + @"\1(?<severity>[0-9]+)\1(?<status>[0-9]+)\1(?<nanoseconds>[0-9]{1,9})\s*$")]
     private static partial Regex Row();
 }

@@ -15,7 +15,11 @@ internal static class JsonReply
         do
         {
             var samples = json.Peek() == '{'
-                ? json.Keys().SelectMany(pv => json.ReadValue() is Dictionary<string, object> entry && entry.ContainsKey("val") ? [ToSample(pv, entry, json.Line)] : Array.Empty<Sample>())
+                ? json.Keys()
+                    .SelectMany(
+                        pv => json.ReadValue() is Dictionary<string, object> entry && entry.ContainsKey("val")
+                            ? [ToSample(pv, entry, json.Line)]
+                            : Array.Empty<Sample>())
                 : json.Elements().SelectMany(_ => ReadPv(json));
             foreach (var sample in samples)
             {
@@ -44,7 +48,8 @@ internal static class JsonReply
             {
                 waiting.Add(waiting.Count < MaxWaiting
                     ? (json.ReadValue(), json.Line)
-                    : throw new HistoryException(json.Line, $"more than {MaxWaiting:N0} samples come before the meta.name that says whose they are"));
+                    : throw new HistoryException(
+                        json.Line, $"more than {MaxWaiting:N0} samples come before the meta.name that says whose they are"));
                 foreach (var sample in meta is null ? [] : Drain())
                 {
                     yield return sample;
@@ -57,7 +62,8 @@ internal static class JsonReply
             yield return sample;
         }
 
-        string Name() => Text(meta, "name")?.Trim() ?? throw new HistoryException(json.Line, "an entry has no meta.name, so this is not a reply of the Archiver Appliance");
+        string Name() => Text(meta, "name")?.Trim()
+            ?? throw new HistoryException(json.Line, "an entry has no meta.name, so this is not a reply of the Archiver Appliance");
 
         List<Sample> Drain()
         {

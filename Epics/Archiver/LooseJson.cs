@@ -105,9 +105,11 @@ internal sealed class LooseJson(TextReader reader)
         }
     }
 
-    private char ReadCode() => ushort.TryParse([Take(), Take(), Take(), Take()], NumberStyles.AllowHexSpecifier, null, out var code) ? (char)code : '?';
+    private char ReadCode() =>
+        ushort.TryParse([Take(), Take(), Take(), Take()], NumberStyles.AllowHexSpecifier, null, out var code) ? (char)code : '?';
 
-    private void Keep(char letter) => _text.Append(_text.Length < MaxTextLength ? letter : throw new HistoryException(Line, "a value is longer than a million characters"));
+    private void Keep(char letter) => _text.Append(
+        _text.Length < MaxTextLength ? letter : throw new HistoryException(Line, "a value is longer than a million characters"));
 
     private void Expect(char letter) => _ = Peek() == letter ? Take() : throw Unexpected($"'{letter}'");
 
@@ -119,5 +121,6 @@ internal sealed class LooseJson(TextReader reader)
         return letter;
     }
 
-    private HistoryException Unexpected(string expected) => new(Line, _next < 0 ? "the reply is cut off" : $"expected {expected}, not '{(char)_next}'");
+    private HistoryException Unexpected(string expected) =>
+        new(Line, _next < 0 ? "the reply is cut off" : $"expected {expected}, not '{(char)_next}'");
 }

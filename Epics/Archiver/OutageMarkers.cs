@@ -35,5 +35,6 @@ internal sealed class OutageMarkers
     public IEnumerable<Sample> Ongoing(string pv, string? lost) =>
         Time(lost) is { } time && !(_last?.Pv == pv && _last.Value.Time > time) ? [Sample.Lost(pv, time)] : [];
 
-    private static DateTimeOffset? Time(string? seconds) => uint.TryParse(seconds, out var number) && number > 0 ? DateTimeOffset.FromUnixTimeSeconds(number) : null;
+    private static DateTimeOffset? Time(string? seconds) =>
+        uint.TryParse(seconds, out var number) && number > 0 ? DateTimeOffset.FromUnixTimeSeconds(number) : null;
 }

@@ -48,7 +48,8 @@ internal static class RawReply
             else
             {
                 var (sample, fields) = Decode(number, () => ReadEvent(new(bytes), header, number));
-                foreach (var each in markers.Expand(sample, fields?.GetValueOrDefault(OutageMarkers.Lost), fields?.GetValueOrDefault(OutageMarkers.Regained)))
+                var (lost, regained) = (fields?.GetValueOrDefault(OutageMarkers.Lost), fields?.GetValueOrDefault(OutageMarkers.Regained));
+                foreach (var each in markers.Expand(sample, lost, regained))
                 {
                     yield return each;
                 }
@@ -75,7 +76,13 @@ internal static class RawReply
 
             line.Add(line.Count == MaxLineBytes ? throw new HistoryException(number, $"a sample is longer than {MaxLineBytes >> 20} MB")
                 : next != Escape ? (byte)next
-                : stream.ReadByte() switch { 1 => Escape, 2 => (byte)'\n', 3 => (byte)'\r', _ => throw new HistoryException(number, "the reply is cut off or damaged") });
+                : stream.ReadByte() switch
+                {
+                    1 => Escape,
+                    2 => (byte)'\n',
+                    3 => (byte)'\r',
+                    _ => throw new HistoryException(number, "the reply is cut off or damaged"),
+                });
         }
 
         if (line.Count > 0)
@@ -112,7 +119,11 @@ internal static class RawReply
         }
 
         return pv.Length > 0 && year is >= 1970 and < 3000
-            ? new(type, pv, new DateTimeOffset(year, 1, 1, 0, 0, 0, TimeSpan.Zero).ToUnixTimeSeconds(), fields.GetValueOrDefault(OutageMarkers.Lost))
+            ? new(
+                type,
+                pv,
+                new DateTimeOffset(year, 1, 1, 0, 0, 0, TimeSpan.Zero).ToUnixTimeSeconds(),
+                fields.GetValueOrDefault(OutageMarkers.Lost))
             : throw new HistoryException(line, "a chunk's header lacks its PV or its year");
     }
 
@@ -136,7 +147,9 @@ internal static class RawReply
             }
         }
 
-        var time = seconds < 0 ? throw new HistoryException(line, "a sample has no time") : TimeReader.FromUnix(header.YearStart + seconds, nanoseconds, line);
+        var time = seconds < 0
+            ? throw new HistoryException(line, "a sample has no time")
+            : TimeReader.FromUnix(header.YearStart + seconds, nanoseconds, line);
         var sample = text is null ? Sample.Of(header.Pv, time, values) : Sample.Of(header.Pv, time, text);
         return (sample with { State = severity >= 3 ? SampleState.Invalid : SampleState.Good, Status = (AlarmStatus)status }, fields);
     }
@@ -147,9 +160,12 @@ internal static class RawReply
         WireType.Varint => input.ReadSInt32(),
         WireType.Fixed64 => input.ReadDouble(),
         WireType.Fixed32 when element == Element.Float => input.ReadFloat(),
-        WireType.Fixed32 => input.ReadSFixed32() is var bits && element != Element.Int && float.IsNormal(BitConverter.Int32BitsToSingle(bits)) ? BitConverter.Int32BitsToSingle(bits) : bits,
+        WireType.Fixed32 => FloatOrInteger(input.ReadSFixed32(), element),
         _ => throw new InvalidOperationException(),
     };
+
+    private static double FloatOrInteger(int bits, Element element) =>
+        element != Element.Int && float.IsNormal(BitConverter.Int32BitsToSingle(bits)) ? BitConverter.Int32BitsToSingle(bits) : bits;
 
     /// <summary>Returns the value if it is a string; otherwise adds its numbers.</summary>
     private static string? ReadPacked(ByteString bytes, Header header, List<double> values)
@@ -160,7 +176,12 @@ internal static class RawReply
         }
         else if (header.Type is > 7 and < 14)
         {
-            var wire = header.Element switch { Element.Double => WireType.Fixed64, Element.Float or Element.Int => WireType.Fixed32, _ => WireType.Varint };
+            var wire = header.Element switch
+            {
+                Element.Double => WireType.Fixed64,
+                Element.Float or Element.Int => WireType.Fixed32,
+                _ => WireType.Varint,
+            };
             for (var input = bytes.CreateCodedInput(); !input.IsAtEnd;)
             {
                 values.Add(ReadNumber(input, wire, header.Element));

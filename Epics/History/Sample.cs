@@ -71,7 +71,9 @@ internal readonly record struct Sample(string Pv, DateTimeOffset Time, double Va
         }
 
         // Old archives mark their gaps with numbers above INVALID's 3. Some tables have one column for both words.
-        var isInvalid = MarksInvalid(severity) || ParseNumber(severity) >= 3 || status.StartsWith("INVALID", StringComparison.OrdinalIgnoreCase);
+        var isInvalid = MarksInvalid(severity)
+            || ParseNumber(severity) >= 3
+            || status.StartsWith("INVALID", StringComparison.OrdinalIgnoreCase);
         var cause = AlarmNames.ParseStatus(status.Length > 0 || ParseNumber(severity) is not null ? status : severity);
         return MarksGap(severity) || MarksGap(status)
             ? Lost(Pv, Time)
@@ -81,5 +83,6 @@ internal readonly record struct Sample(string Pv, DateTimeOffset Time, double Va
     private static bool MarksInvalid(string word) =>
         word.Contains("INVALID", StringComparison.OrdinalIgnoreCase) || word.StartsWith("UNDEFINED", StringComparison.OrdinalIgnoreCase);
 
-    private static bool MarksGap(string word) => word.ToUpperInvariant() is "DISCONNECTED" or "DISCONNECT" or "ARCHIVE_OFF" or "ARCHIVE_DISABLED";
+    private static bool MarksGap(string word) =>
+        word.ToUpperInvariant() is "DISCONNECTED" or "DISCONNECT" or "ARCHIVE_OFF" or "ARCHIVE_DISABLED";
 }

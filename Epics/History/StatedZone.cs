@@ -10,15 +10,34 @@ internal sealed partial class StatedZone
     private static readonly (int First, int Last) Europe = (325, 1031), America = (308, 1107), Australia = (1001, 407), Never = (0, 0);
 
     /// <summary>Hours east of UTC. An abbreviation with several is told apart by the default zone.</summary>
-    private static readonly Dictionary<string, (double[] Hours, (int First, int Last) Summer)> Abbreviations = new(StringComparer.OrdinalIgnoreCase)
+    private static readonly Dictionary<string, (double[] Hours, (int, int) Summer)> Abbreviations = new(StringComparer.OrdinalIgnoreCase)
     {
-        ["WET"] = ([0], Europe), ["WEST"] = ([1], Never), ["BST"] = ([1], Never), ["CET"] = ([1], Europe), ["CEST"] = ([2], Never),
-        ["MEZ"] = ([1], Europe), ["MESZ"] = ([2], Never), ["EET"] = ([2], Europe), ["EEST"] = ([3], Never), ["MSK"] = ([3], Never),
-        ["ICT"] = ([7], Never), ["SGT"] = ([8], Never), ["JST"] = ([9], Never), ["KST"] = ([9], Never), ["BRT"] = ([-3], Never),
-        ["AEST"] = ([10], Australia), ["AEDT"] = ([11], Never),
-        ["EST"] = ([-5], America), ["EDT"] = ([-4], Never), ["CDT"] = ([-5], Never), ["MST"] = ([-7], America), ["MDT"] = ([-6], Never),
-        ["PST"] = ([-8], America), ["PDT"] = ([-7], Never),
-        ["CST"] = ([-6, 8], America), ["IST"] = ([5.5, 2, 1], Never),
+        ["WET"] = ([0], Europe),
+        ["WEST"] = ([1], Never),
+        ["BST"] = ([1], Never),
+        ["CET"] = ([1], Europe),
+        ["CEST"] = ([2], Never),
+        ["MEZ"] = ([1], Europe),
+        ["MESZ"] = ([2], Never),
+        ["EET"] = ([2], Europe),
+        ["EEST"] = ([3], Never),
+        ["MSK"] = ([3], Never),
+        ["ICT"] = ([7], Never),
+        ["SGT"] = ([8], Never),
+        ["JST"] = ([9], Never),
+        ["KST"] = ([9], Never),
+        ["BRT"] = ([-3], Never),
+        ["AEST"] = ([10], Australia),
+        ["AEDT"] = ([11], Never),
+        ["EST"] = ([-5], America),
+        ["EDT"] = ([-4], Never),
+        ["CDT"] = ([-5], Never),
+        ["MST"] = ([-7], America),
+        ["MDT"] = ([-6], Never),
+        ["PST"] = ([-8], America),
+        ["PDT"] = ([-7], Never),
+        ["CST"] = ([-6, 8], America),
+        ["IST"] = ([5.5, 2, 1], Never),
     };
 
     private readonly string _text;

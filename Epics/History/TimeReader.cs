@@ -191,7 +191,8 @@ internal sealed partial class TimeReader(TimeZoneInfo zone, DateOrder? order = n
 
         if (first > last || last > today)
         {
-            throw new HistoryException(line, $"'{text}' is ambiguous: it could be {first:O} or {last:O}; give --date-order ymd, dmy or mdy");
+            throw new HistoryException(
+                line, $"'{text}' is ambiguous: it could be {first:O} or {last:O}; give --date-order ymd, dmy or mdy");
         }
 
         _assumptions.Add($"Dates such as {text} were read with the year last; --date-order ymd reads it first");
@@ -211,7 +212,8 @@ internal sealed partial class TimeReader(TimeZoneInfo zone, DateOrder? order = n
             var offsets = rules.GetAmbiguousTimeOffsets(local)
                 .Select(offset => new DateTimeOffset(local, offset).ToString("zzz", CultureInfo.InvariantCulture));
             var advice = stated is null ? $", or give --timezone {string.Join(" or ", offsets)}" : "";
-            throw new HistoryException(line, $"'{text}' is ambiguous: it occurs twice in {rules.Id}, as the clocks go back; add its offset{advice}");
+            throw new HistoryException(
+                line, $"'{text}' is ambiguous: it occurs twice in {rules.Id}, as the clocks go back; add its offset{advice}");
         }
 
         return rules.IsInvalidTime(local)
@@ -219,7 +221,8 @@ internal sealed partial class TimeReader(TimeZoneInfo zone, DateOrder? order = n
             : new(TimeZoneInfo.ConvertTimeToUtc(local, rules));
     }
 
-    [GeneratedRegex(@"(?i)(?:(?<=[0-9])[T_]|\s|^)(?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(?::(?<second>[0-9]{2})(?:[.,](?<fraction>[0-9]+))?)?"
+    [GeneratedRegex(@"(?i)(?:(?<=[0-9])[T_]|\s|^)(?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})"
+        + @"(?::(?<second>[0-9]{2})(?:[.,](?<fraction>[0-9]+))?)?"
         + @"(?:\s?(?<half>[ap])\.?m\.?(?![a-z]))?"
         + @"(?:\s*(?<zone>(?:UTC|GMT)?[+-][01]?[0-9](?::?[0-5][0-9])?|[a-z]+(?:/[-+\w]+)+|[a-z]{3,4}\b|Z))?")]
     private static partial Regex Clock();

@@ -26,7 +26,8 @@ internal static partial class AutosaveFile
             {
                 var (pv, value) = (entry["pv"].Value, entry["value"].Value.Trim());
                 values.Add(entry["unread"].Success ? Sample.Lost(pv, default)
-                    : value.StartsWith("@array@", StringComparison.Ordinal) ? Sample.Of(pv, default, [.. Element().Matches(value).Select(element => element.Groups[1].Value)])
+                    : value.StartsWith("@array@", StringComparison.Ordinal) ? Sample.Of(
+                        pv, default, [.. Element().Matches(value).Select(element => element.Groups[1].Value)])
                     : Sample.Of(pv, default, value));
             }
         }

@@ -36,13 +36,15 @@ internal static partial class BurtFile
 
     private static Sample[] ReadEntry(string text, int line)
     {
-        string[] words = [.. Word().Matches(text).TakeWhile(word => word.Value != "%").Select(word => word.Value == @"\0" ? "" : word.Value.Trim('"'))];
+        string[] words =
+            [.. Word().Matches(text).TakeWhile(word => word.Value != "%").Select(word => word.Value == @"\0" ? "" : word.Value.Trim('"'))];
         return (words is ["RO" or "RON" or "WO", ..] ? words[1..] : words) switch
         {
             [] => [],
 
             // Some writers add flags after the values.
-            [var pv, var size, .. var rest] when int.TryParse(size, out var count) && count >= 0 => [Sample.Of(pv, default, [.. rest.Take(count)])],
+            [var pv, var size, .. var rest] when int.TryParse(size, out var count) && count >= 0 =>
+                [Sample.Of(pv, default, [.. rest.Take(count)])],
             _ => throw new HistoryException(line, "expected a PV, the number of its values, and the values"),
         };
     }

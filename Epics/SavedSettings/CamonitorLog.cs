@@ -56,6 +56,8 @@ internal static partial class CamonitorLog
     }
 
     /// <summary>With both stamps, the client's is the one in brackets, and the server's is taken.</summary>
-    [GeneratedRegex(@"^\s*(?<pv>[^\s,;|#""][^\s,;|]*) *(?<separator>[\s,;|])\s*(?:(?:\(?(?<time>\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d+)?)\)?|<undefined>)(?:\s*\([-\d :.]+\))?|(?=\*\*\*))(?<rest>.*)$")]
+    [GeneratedRegex(@"^\s*(?<pv>[^\s,;|#""][^\s,;|]*) *(?<separator>[\s,;|])\s*"
+        + @"(?:(?:\(?(?<time>\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d+)?)\)?|<undefined>)"
+        + @"(?:\s*\([-\d :.]+\))?|(?=\*\*\*))(?<rest>.*)$")]
     private static partial Regex Line();
 }

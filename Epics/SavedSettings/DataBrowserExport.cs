@@ -60,7 +60,9 @@ internal static partial class DataBrowserExport
             }
         }
 
-        return columns.Any(column => column.Pv.Length == 0) ? throw new HistoryException(line, "no '# Channel:' line says whose values these are") : columns;
+        return columns.Any(column => column.Pv.Length == 0)
+            ? throw new HistoryException(line, "no '# Channel:' line says whose values these are")
+            : columns;
     }
 
     [GeneratedRegex(@"^""?#\s*Time""? *(?<separator>[\t;,]).*\bValue\b")]

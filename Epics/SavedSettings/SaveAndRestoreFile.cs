@@ -25,10 +25,12 @@ internal static partial class SaveAndRestoreFile
             else if (Header().Match(text) is { Success: true } match)
             {
                 var separator = match.Groups["separator"].Value[0];
-                header = (separator, Cells(text.ToUpperInvariant(), separator).ConvertAll(name => string.Concat(name.Where(char.IsLetter))));
+                header =
+                    (separator, Cells(text.ToUpperInvariant(), separator).ConvertAll(name => string.Concat(name.Where(char.IsLetter))));
                 if (!header.Value.Names.Contains("VALUE"))
                 {
-                    throw new HistoryException(number, "this is a save-and-restore configuration, which holds no values; export a snapshot");
+                    throw new HistoryException(
+                        number, "this is a save-and-restore configuration, which holds no values; export a snapshot");
                 }
             }
             else if (header is var (separator, names) && Cells(text, separator) is var cells && cells.Any(cell => cell.Length > 0))
@@ -36,14 +38,16 @@ internal static partial class SaveAndRestoreFile
                 var row = names.Zip(cells).DistinctBy(pair => pair.First).ToDictionary();
                 var (severity, status) = (row.GetValueOrDefault("SEVERITY", ""), row.GetValueOrDefault("STATUS", ""));
                 values.Add(ToSample(Required("PV"), Required("VALUE")).WithAlarm(severity, status));
-                if (row.GetValueOrDefault("READBACK") is { Length: > 0 } readback && row.GetValueOrDefault("READBACKVALUE") is { Length: > 0 } value and not "---")
+                if (row.GetValueOrDefault("READBACK") is { Length: > 0 } readback
+                    && row.GetValueOrDefault("READBACKVALUE") is { Length: > 0 } value and not "---")
                 {
                     values.Add(ToSample(readback, value));
                 }
 
                 newest = new[] { newest, Stamp(row.GetValueOrDefault("TIMESTAMP", ""), number) }.Max();
 
-                string Required(string column) => row.GetValueOrDefault(column) ?? throw new HistoryException(number, $"this row has no {column}");
+                string Required(string column) =>
+                    row.GetValueOrDefault(column) ?? throw new HistoryException(number, $"this row has no {column}");
             }
         }
 
@@ -52,7 +56,9 @@ internal static partial class SaveAndRestoreFile
 
     /// <summary>The part after the dot counts nanoseconds, and is not padded: .5 is 5 ns.</summary>
     private static DateTimeOffset? Stamp(string text, int line) =>
-        text.Split('.') is [var whole, var part] && long.TryParse(whole, out var seconds) && long.TryParse(part, out var nanoseconds) ? TimeReader.FromUnix(seconds, nanoseconds, line) : null;
+        text.Split('.') is [var whole, var part] && long.TryParse(whole, out var seconds) && long.TryParse(part, out var nanoseconds)
+            ? TimeReader.FromUnix(seconds, nanoseconds, line)
+            : null;
 
     private static Sample ToSample(string pv, string value) => value switch
     {
@@ -77,6 +83,7 @@ internal static partial class SaveAndRestoreFile
     }
 
     /// <summary>The columns may be in any order.</summary>
-    [GeneratedRegex(@"^(?=.*\b(VALUE[_ ]?TYPE|READ[_ ]?ONLY)\b)(?=(.*[,;\t|])? *""?PV""? *([,;\t|]|$))[^,;\t|]*(?<separator>[,;\t|])", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^(?=.*\b(VALUE[_ ]?TYPE|READ[_ ]?ONLY)\b)"
+        + @"(?=(.*[,;\t|])? *""?PV""? *([,;\t|]|$))[^,;\t|]*(?<separator>[,;\t|])", RegexOptions.IgnoreCase)]
     private static partial Regex Header();
 }

@@ -28,7 +28,8 @@ internal sealed class LimitedStream(Stream inner, string path) : Stream
         var lineEnd = buffer[..count].LastIndexOfAny((byte)'\n', (byte)'\r');
         _lineBytes = lineEnd < 0 ? _lineBytes + count : count - lineEnd;
         return _read > MaxBytes ? throw new InputException(new(path), $"unpacks to more than its limit of {MaxBytes >> 20} MB")
-            : _lineBytes > MaxLineBytes ? throw new InputException(new(path), $"has a line longer than the limit of {MaxLineBytes >> 20} MB")
+            : _lineBytes > MaxLineBytes ? throw new InputException(
+                new(path), $"has a line longer than the limit of {MaxLineBytes >> 20} MB")
             : count;
     }
 

@@ -74,7 +74,8 @@ internal sealed class MachinePvs
         DisplayRange = double.IsFinite(signal.Range.Max - signal.Range.Min) ? signal.Range : default,
     };
 
-    private Reading Read(Slot slot) => slot.IsSetpoint ? Reading.Good(_machine.Setpoint(slot.Signal.Index)) : _machine.Read(slot.Signal.Index);
+    private Reading Read(Slot slot) =>
+        slot.IsSetpoint ? Reading.Good(_machine.Setpoint(slot.Signal.Index)) : _machine.Read(slot.Signal.Index);
 
     /// <summary>One number of a record.</summary>
     private sealed record Slot(Input Signal, bool IsSetpoint)

@@ -13,7 +13,9 @@ public sealed class CaClient(CaClientOptions options, ILogger? logger = null) : 
 
     /// <summary>Follows a PV's value and alarm, through any number of reconnections, until the result is disposed.</summary>
     /// <param name="name">The PV.</param>
-    /// <param name="onUpdate">Gets each sample, or null when the PV is lost, in order. It runs on the circuit's thread, so it must be quick.</param>
+    /// <param name="onUpdate">
+    /// Gets each sample, or null when the PV is lost, in order. It runs on the circuit's thread, so it must be quick.
+    /// </param>
     /// <param name="type">The type that the server converts to; the native one by default.</param>
     public IDisposable Subscribe(string name, Action<Sample?> onUpdate, PvType? type = null)
     {
@@ -36,7 +38,9 @@ public sealed class CaClient(CaClientOptions options, ILogger? logger = null) : 
     /// <summary>Closes every circuit.</summary>
     public ValueTask DisposeAsync() => _driver.DisposeAsync();
 
-    /// <summary>Follows single numbers until the client is disposed. The elements of one array, <c>NAME.[i]</c>, share a subscription.</summary>
+    /// <summary>
+    /// Follows single numbers until the client is disposed. The elements of one array, <c>NAME.[i]</c>, share a subscription.
+    /// </summary>
     internal void SubscribeNumbers(IEnumerable<(string Name, Action<Sample?> OnUpdate)> listeners)
     {
         foreach (var pv in listeners.GroupBy(listener => PvName.Split(listener.Name).Whole))
@@ -45,7 +49,9 @@ public sealed class CaClient(CaClientOptions options, ILogger? logger = null) : 
         }
     }
 
-    /// <summary>Reads single numbers once, each array once for all its elements. What has not come by the deadline has its reason.</summary>
+    /// <summary>
+    /// Reads single numbers once, each array once for all its elements. What has not come by the deadline has its reason.
+    /// </summary>
     internal async Task<Dictionary<string, NumberProbe>> ProbeNumbersAsync(IEnumerable<string> names, CancellationToken deadline)
     {
         var pvs = names.Distinct().GroupBy(name => PvName.Split(name).Whole);

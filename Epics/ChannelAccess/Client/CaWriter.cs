@@ -35,9 +35,12 @@ public sealed class CaWriter(CaClientOptions options) : IAsyncDisposable
 
             if (!Answer.Task.IsCompleted)
             {
-                var dbr = new Dbr(DbrFamily.Plain, !value.Strings.IsEmpty ? PvType.Text : info.NativeType == PvType.Text ? PvType.Real64 : info.NativeType);
+                var dbr = new Dbr(
+                    DbrFamily.Plain,
+                    !value.Strings.IsEmpty ? PvType.Text : info.NativeType == PvType.Text ? PvType.Real64 : info.NativeType);
                 var message = new ArrayBufferWriter<byte>();
-                var payload = new Header(Command.WriteNotify, dbr.Code, (uint)value.Count, info.ServerId, Id).WriteTo(message, (int)dbr.Size((uint)value.Count));
+                var payload = new Header(Command.WriteNotify, dbr.Code, (uint)value.Count, info.ServerId, Id)
+                    .WriteTo(message, (int)dbr.Size((uint)value.Count));
                 dbr.Write(payload, value, default, default, PvProperties.None, value.Count);
                 circuit.SendEncoded(message.WrittenSpan);
             }
@@ -47,6 +50,7 @@ public sealed class CaWriter(CaClientOptions options) : IAsyncDisposable
 
         public override void OnError(CaStatus status) => Answer.TrySetException(new IOException($"{Name} cannot be written: {status}"));
 
-        public override void OnDisconnected() => Answer.TrySetException(new IOException($"{Name} was lost, and may or may not have been written"));
+        public override void OnDisconnected() =>
+            Answer.TrySetException(new IOException($"{Name} was lost, and may or may not have been written"));
     }
 }

@@ -44,7 +44,9 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
 
     public void Add(ClientChannel channel)
     {
-        if (channel.Name.Length == 0 || channel.Name.Contains('\0', StringComparison.Ordinal) || Encoding.UTF8.GetByteCount(channel.Name) > MaxNameBytes)
+        if (channel.Name.Length == 0
+            || channel.Name.Contains('\0', StringComparison.Ordinal)
+            || Encoding.UTF8.GetByteCount(channel.Name) > MaxNameBytes)
         {
             throw new ArgumentException($"A PV's name must have from 1 to {MaxNameBytes} bytes, and no NUL.");
         }
@@ -108,7 +110,9 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
     public void Found(Header reply, IPEndPoint sender, bool overTcp)
     {
         var isSender = reply.First is Header.Unspecified or 0;
-        var server = isSender && overTcp ? sender : new IPEndPoint(isSender ? sender.Address : HostNetworks.ToAddress(reply.First), reply.Type);
+        var server = isSender && overTcp
+            ? sender
+            : new IPEndPoint(isSender ? sender.Address : HostNetworks.ToAddress(reply.First), reply.Type);
         lock (_gate)
         {
             if (_channels.GetValueOrDefault(reply.Second) is not { } channel)
@@ -123,7 +127,9 @@ internal sealed partial class ChannelTable(CaClientOptions options, TimeProvider
                 channel.Circuit = CircuitTo(server);
                 channel.Circuit.Send(new(Command.CreateChannel, First: channel.Id, Second: Header.MinorVersion), channel.Name);
             }
-            else if (!channel.Circuit.Server.Equals(server) && _rivals.Count < MaxServersRemembered && _rivals.Add((channel.Circuit.Server, server)))
+            else if (!channel.Circuit.Server.Equals(server)
+                && _rivals.Count < MaxServersRemembered
+                && _rivals.Add((channel.Circuit.Server, server)))
             {
                 LogDuplicate(logger, channel.Name, channel.Circuit.Server, server);
             }

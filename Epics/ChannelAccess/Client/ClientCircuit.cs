@@ -63,7 +63,8 @@ internal sealed class ClientCircuit : Circuit
                 _channels.Found(header, Server, overTcp: true);
                 break;
             case Command.CreateChannel when header.Type <= (ushort)PvType.Real64:
-                _channels.Created(header.First, this, new(header.Second, (PvType)header.Type, header.Count, _serverVersion >= Header.MinorVersion));
+                _channels.Created(
+                    header.First, this, new(header.Second, (PvType)header.Type, header.Count, _serverVersion >= Header.MinorVersion));
                 break;
             case Command.CreateChannel or Command.CreateChannelFailed or Command.ServerDisconnect:
                 _channels.Lose(this, header.First);
@@ -77,7 +78,8 @@ internal sealed class ClientCircuit : Circuit
             case Command.Error when Header.TryRead(payload, out var request, out _, out _) && request.Command == Command.CreateChannel:
                 _channels.Lose(this, request.First);
                 break;
-            case Command.Error when Header.TryRead(payload, out var request, out _, out _) && request.Command is Command.EventAdd or Command.ReadNotify or Command.WriteNotify:
+            case Command.Error when Header.TryRead(payload, out var request, out _, out _)
+                && request.Command is Command.EventAdd or Command.ReadNotify or Command.WriteNotify:
                 _channels.Connected(request.Second, this)?.OnError((CaStatus)header.Second);
                 break;
             default:

@@ -18,7 +18,13 @@ internal sealed partial class ClientDriver : IAsyncDisposable
 
     /// <summary>After these tries the channels go back to searching, which never ends: the server may have moved.</summary>
     private static readonly ResiliencePipeline Connecting = new ResiliencePipelineBuilder()
-        .AddRetry(new() { MaxRetryAttempts = 2, Delay = TimeSpan.FromMilliseconds(50), BackoffType = DelayBackoffType.Exponential, UseJitter = true })
+        .AddRetry(new()
+        {
+            MaxRetryAttempts = 2,
+            Delay = TimeSpan.FromMilliseconds(50),
+            BackoffType = DelayBackoffType.Exponential,
+            UseJitter = true,
+        })
         .AddTimeout(TimeSpan.FromSeconds(5))
         .Build();
 
@@ -109,7 +115,8 @@ internal sealed partial class ClientDriver : IAsyncDisposable
         using var silent = CancellationTokenSource.CreateLinkedTokenSource(_stopping.Token);
         try
         {
-            var socket = await Connecting.ExecuteAsync(cancellation => OpenAsync(circuit.Server, cancellation), _stopping.Token).ConfigureAwait(false);
+            var socket = await Connecting.ExecuteAsync(cancellation => OpenAsync(circuit.Server, cancellation), _stopping.Token)
+                .ConfigureAwait(false);
             _unreachable.TryRemove(circuit.Server, out _);
             var watch = WatchAsync(circuit, silent);
             var failure = await new Connection(socket, circuit).RunAsync(silent.Token).ConfigureAwait(false);
@@ -164,7 +171,9 @@ internal sealed partial class ClientDriver : IAsyncDisposable
                 circuit.Send(new Header(Command.Echo));
             }
 
-            var wait = !probing ? _options.ConnectionTimeout / Looks : _options.ConnectionTimeout < LongestEchoWait ? _options.ConnectionTimeout : LongestEchoWait;
+            var wait = !probing ? _options.ConnectionTimeout / Looks
+                : _options.ConnectionTimeout < LongestEchoWait ? _options.ConnectionTimeout
+                : LongestEchoWait;
             await Task.Delay(wait, silent.Token).ConfigureAwait(false);
             quietLooks = circuit.Reads == reads ? quietLooks + 1 : 0;
             if (quietLooks > Looks)

@@ -17,7 +17,8 @@ internal sealed class ReadChannel(string name, PvType? type) : ClientChannel(nam
     {
         _created = info;
         circuit.Send(new Header(Command.ReadNotify, new Dbr(DbrFamily.Control, type ?? info.NativeType).Code, 1, info.ServerId, Id));
-        circuit.Send(new Header(Command.ReadNotify, new Dbr(DbrFamily.Time, type ?? info.NativeType).Code, info.CountForAll, info.ServerId, Id));
+        circuit.Send(
+            new Header(Command.ReadNotify, new Dbr(DbrFamily.Time, type ?? info.NativeType).Code, info.CountForAll, info.ServerId, Id));
     }
 
     public override void OnReply(Header header, ReadOnlySpan<byte> payload)

@@ -60,7 +60,8 @@ internal sealed class SearchSchedule
         var jitter = 0.75 + (0.25 * Random.Shared.NextDouble());
         foreach (var (channel, _) in _due.Where(entry => entry.Value <= now).OrderBy(entry => entry.Value).ToArray())
         {
-            if (datagrams.Count == 0 || datagrams[^1].WrittenCount + Header.Size + Encoding.UTF8.GetByteCount(channel.Name) + 8 > MaxDatagramBytes)
+            if (datagrams.Count == 0
+                || datagrams[^1].WrittenCount + Header.Size + Encoding.UTF8.GetByteCount(channel.Name) + 8 > MaxDatagramBytes)
             {
                 if (datagrams.Count == MaxDatagramsInRound)
                 {
@@ -71,7 +72,8 @@ internal sealed class SearchSchedule
                 (Header.Version with { Type = 1, First = ++_sequence }).WriteTo(datagrams[^1]);
             }
 
-            new Header(Command.Search, SearchReply.OnlyIfFound, Header.MinorVersion, channel.Id, channel.Id).WriteTo(datagrams[^1], channel.Name);
+            new Header(Command.Search, SearchReply.OnlyIfFound, Header.MinorVersion, channel.Id, channel.Id)
+                .WriteTo(datagrams[^1], channel.Name);
             _due[channel] = now + Delay(channel, jitter);
             channel.Searches++;
         }

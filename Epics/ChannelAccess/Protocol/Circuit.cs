@@ -46,7 +46,9 @@ internal abstract class Circuit(int maxMessageBytes)
         return _input.AsMemory(_end);
     }
 
-    /// <summary>Handles each whole message, now that so many more bytes are in <see cref="InputSpace"/>. False if it stopped because it is blocked.</summary>
+    /// <summary>
+    /// Handles each whole message, now that so many more bytes are in <see cref="InputSpace"/>. False if it stopped because it is blocked.
+    /// </summary>
     /// <exception cref="ProtocolException">The circuit must close.</exception>
     public bool Receive(int count)
     {

@@ -39,7 +39,9 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
     /// <summary>There is always room for one element: clients take an empty update for the confirmation of a cancel.</summary>
     public long Size(uint count) => ValueOffset + (Math.Max(count, 1L) * ElementSize);
 
-    /// <summary>Fills a zeroed payload with at most that many elements. Strings must be converted already, and numbers are cast here.</summary>
+    /// <summary>
+    /// Fills a zeroed payload with at most that many elements. Strings must be converted already, and numbers are cast here.
+    /// </summary>
     public void Write(Span<byte> payload, PvValue value, Alarm alarm, DateTimeOffset time, PvProperties properties, int count)
     {
         if (Family != DbrFamily.Plain)
@@ -77,7 +79,9 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
 
     /// <summary>Null if the payload is too short. A single string may be cut after its NUL, as libca sends it.</summary>
     public PvValue? ReadValue(ReadOnlySpan<byte> payload, uint count) =>
-        payload.Length < ValueOffset + (Type == PvType.Text && count == 1 ? 1 : (long)count * ElementSize) ? null : ReadElements(payload[ValueOffset..], (int)count);
+        payload.Length < ValueOffset + (Type == PvType.Text && count == 1 ? 1 : (long)count * ElementSize)
+            ? null
+            : ReadElements(payload[ValueOffset..], (int)count);
 
     /// <summary>As <see cref="ReadValue"/>, with the alarm and time stamp where the family has them.</summary>
     public Sample? Read(ReadOnlySpan<byte> payload, uint count)
@@ -87,8 +91,13 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
             return null;
         }
 
-        var alarm = Family == DbrFamily.Plain ? default : new Alarm((AlarmSeverity)Math.Min(ReadUInt16BigEndian(payload[2..]), (ushort)3), (AlarmStatus)ReadInt16BigEndian(payload));
-        var ticks = Family == DbrFamily.Time ? (ReadUInt32BigEndian(payload[4..]) * TimeSpan.TicksPerSecond) + (ReadUInt32BigEndian(payload[8..]) / TimeSpan.NanosecondsPerTick) : 0;
+        var alarm = Family == DbrFamily.Plain
+            ? default
+            : new Alarm((AlarmSeverity)Math.Min(ReadUInt16BigEndian(payload[2..]), (ushort)3), (AlarmStatus)ReadInt16BigEndian(payload));
+        var (seconds, nanoseconds) = Family == DbrFamily.Time
+            ? (ReadUInt32BigEndian(payload[4..]), ReadUInt32BigEndian(payload[8..]))
+            : (0, 0);
+        var ticks = (seconds * TimeSpan.TicksPerSecond) + (nanoseconds / TimeSpan.NanosecondsPerTick);
         return new(value, alarm, ticks == 0 ? default : Epoch.AddTicks(ticks));
     }
 
@@ -165,10 +174,15 @@ internal readonly record struct Dbr(DbrFamily Family, PvType Type)
         WriteInt16BigEndian(payload[4..], (short)(UnitsOffset == 8 ? p.Precision : 0));
         FixedText.Write(payload.Slice(UnitsOffset, UnitsSize), p.Units);
         var control = p.ControlRange == default ? p.DisplayRange : p.ControlRange;
-        ReadOnlySpan<double> limits = [p.DisplayRange.High, p.DisplayRange.Low, p.MajorLimits.High, p.MinorLimits.High, p.MinorLimits.Low, p.MajorLimits.Low, control.High, control.Low];
+        ReadOnlySpan<double> limits =
+        [
+            p.DisplayRange.High, p.DisplayRange.Low, p.MajorLimits.High, p.MinorLimits.High, p.MinorLimits.Low, p.MajorLimits.Low,
+            control.High, control.Low,
+        ];
         for (var i = 0; i < (Family == DbrFamily.Control ? 8 : 6); i++)
         {
-            WriteNumber(payload[(UnitsOffset + UnitsSize + (i * ElementSize))..], UnitsOffset == 4 && double.IsNaN(limits[i]) ? 0 : limits[i]);
+            WriteNumber(
+                payload[(UnitsOffset + UnitsSize + (i * ElementSize))..], UnitsOffset == 4 && double.IsNaN(limits[i]) ? 0 : limits[i]);
         }
     }
 

@@ -28,7 +28,12 @@ internal readonly record struct Header(Command Command, ushort Type = 0, uint Co
 
         payloadSize = extended ? ReadUInt32BigEndian(bytes[16..]) : ReadUInt16BigEndian(bytes[2..]);
         var count = extended ? ReadUInt32BigEndian(bytes[20..]) : ReadUInt16BigEndian(bytes[6..]);
-        header = new((Command)ReadUInt16BigEndian(bytes), ReadUInt16BigEndian(bytes[4..]), count, ReadUInt32BigEndian(bytes[8..]), ReadUInt32BigEndian(bytes[12..]));
+        header = new(
+            (Command)ReadUInt16BigEndian(bytes),
+            ReadUInt16BigEndian(bytes[4..]),
+            count,
+            ReadUInt32BigEndian(bytes[8..]),
+            ReadUInt32BigEndian(bytes[12..]));
         return true;
     }
 
@@ -41,7 +46,9 @@ internal readonly record struct Header(Command Command, ushort Type = 0, uint Co
         return whole;
     }
 
-    /// <summary>Appends the message, and returns its payload, zeroed and padded to eight bytes, to be filled before the next write.</summary>
+    /// <summary>
+    /// Appends the message, and returns its payload, zeroed and padded to eight bytes, to be filled before the next write.
+    /// </summary>
     public Span<byte> WriteTo(ArrayBufferWriter<byte> output, int payloadSize = 0)
     {
         var padded = (payloadSize + 7) & ~7;
@@ -65,5 +72,6 @@ internal readonly record struct Header(Command Command, ushort Type = 0, uint Co
         return bytes[^padded..];
     }
 
-    public void WriteTo(ArrayBufferWriter<byte> output, string text) => FixedText.Write(WriteTo(output, System.Text.Encoding.UTF8.GetByteCount(text) + 1), text);
+    public void WriteTo(ArrayBufferWriter<byte> output, string text) =>
+        FixedText.Write(WriteTo(output, System.Text.Encoding.UTF8.GetByteCount(text) + 1), text);
 }

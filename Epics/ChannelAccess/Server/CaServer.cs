@@ -36,7 +36,8 @@ public sealed partial class CaServer : IAsyncDisposable
             LogSharedPort(_logger, Port, TcpPort);
         }
 
-        _loops = Task.WhenAll([.. _sockets.Listeners.Select(AcceptAsync), .. _sockets.Searched.Select(AnswerSearchesAsync), SendBeaconsAsync()]);
+        _loops =
+            Task.WhenAll([.. _sockets.Listeners.Select(AcceptAsync), .. _sockets.Searched.Select(AnswerSearchesAsync), SendBeaconsAsync()]);
     }
 
     /// <summary>The port that clients search on.</summary>
@@ -57,7 +58,8 @@ public sealed partial class CaServer : IAsyncDisposable
         await Task.WhenAll(_clients.Values).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    [LoggerMessage(LogLevel.Warning, "Port {Port} is in use by another server on this host, so circuits use port {TcpPort}, and a unicast search may reach only one of the two")]
+    [LoggerMessage(LogLevel.Warning, "Port {Port} is in use by another server on this host, so circuits use port {TcpPort}, "
+        + "and a unicast search may reach only one of the two")]
     private static partial void LogSharedPort(ILogger logger, int port, int tcpPort);
 
     [LoggerMessage(LogLevel.Warning, "Closed the circuit of {Client}: {Reason}")]
@@ -83,7 +85,8 @@ public sealed partial class CaServer : IAsyncDisposable
     {
         using var socket = Datagrams.OpenFor(_options.BeaconAddresses, _options.MulticastTtl);
         var address = _options.Interfaces is [var only] && !HostNetworks.IsMulticast(only) ? HostNetworks.ToNumber(only) : 0;
-        for (var (counter, gap) = (0u, FirstBeaconGap); ; counter++, gap = 2 * gap < _options.BeaconPeriod ? 2 * gap : _options.BeaconPeriod)
+        var gap = FirstBeaconGap;
+        for (var counter = 0u; ; counter++, gap = 2 * gap < _options.BeaconPeriod ? 2 * gap : _options.BeaconPeriod)
         {
             var beacon = new ArrayBufferWriter<byte>(Header.Size);
             new Header(Command.Beacon, Header.MinorVersion, _directory.TcpPort, counter, address).WriteTo(beacon);

@@ -44,7 +44,8 @@ public sealed record CaServerOptions
     internal static CaServerOptions From(EpicsVariables variables)
     {
         var beaconPort = variables.Port("EPICS_CAS_BEACON_PORT", "EPICS_CA_REPEATER_PORT") ?? EpicsVariables.RepeaterPort;
-        ImmutableArray<IPAddress> interfaces = [.. variables.Addresses("EPICS_CAS_INTF_ADDR_LIST", 0).Select(entry => entry.Address).DefaultIfEmpty(IPAddress.Any)];
+        ImmutableArray<IPAddress> interfaces =
+            [.. variables.Addresses("EPICS_CAS_INTF_ADDR_LIST", 0).Select(entry => entry.Address).DefaultIfEmpty(IPAddress.Any)];
         var automatic = variables.IsOn("EPICS_CAS_AUTO_BEACON_ADDR_LIST")
             ? variables.Broadcasts(beaconPort, address => interfaces.Contains(IPAddress.Any) || interfaces.Contains(address))
             : [];

@@ -16,7 +16,8 @@ internal sealed class PvDirectory(IEnumerable<ServedPv> pvs)
     public ServedPv? Find(ReadOnlySpan<byte> payload)
     {
         var name = FixedText.Read(payload);
-        return _byName.GetValueOrDefault(name) ?? (name.LastIndexOf('.') is >= 0 and var dot ? _byName.GetValueOrDefault(name[..dot])?.Field(name[(dot + 1)..]) : null);
+        return _byName.GetValueOrDefault(name)
+            ?? (name.LastIndexOf('.') is >= 0 and var dot ? _byName.GetValueOrDefault(name[..dot])?.Field(name[(dot + 1)..]) : null);
     }
 
     /// <summary>The reply to a datagram of searches; empty if none is ours. A miss is never answered.</summary>

@@ -1,7 +1,8 @@
 namespace Aia.Epics.ChannelAccess.Server;
 
 /// <summary>A field of a record: its type, and how its value and properties follow from the record.</summary>
-internal sealed record RecordField(PvType Type, Func<ServedPv, PvValue> Read, Func<PvProperties, PvProperties>? Properties = null, int Capacity = 1);
+internal sealed record RecordField(
+    PvType Type, Func<ServedPv, PvValue> Read, Func<PvProperties, PvProperties>? Properties = null, int Capacity = 1);
 
 /// <summary>The fields that archivers, displays and gateways ask a record for.</summary>
 internal static class RecordFields
@@ -11,7 +12,8 @@ internal static class RecordFields
     private static readonly ImmutableArray<string> Scans =
         ["Passive", "Event", "I/O Intr", "10 second", "5 second", "2 second", "1 second", ".5 second", ".2 second", ".1 second"];
 
-    private static readonly ImmutableArray<string> ElementTypes = ["STRING", "CHAR", "UCHAR", "SHORT", "USHORT", "LONG", "ULONG", "INT64", "UINT64", "FLOAT", "DOUBLE", "ENUM"];
+    private static readonly ImmutableArray<string> ElementTypes =
+        ["STRING", "CHAR", "UCHAR", "SHORT", "USHORT", "LONG", "ULONG", "INT64", "UINT64", "FLOAT", "DOUBLE", "ENUM"];
 
     /// <summary>A $ after a string field presents it as an array of bytes, which may be longer than 39.</summary>
     public static RecordField? Find(ServedPv record, string name)
@@ -19,7 +21,9 @@ internal static class RecordFields
         var isLong = name.EndsWith('$');
         if (Text(record, isLong ? name[..^1] : name) is var (text, size))
         {
-            return isLong ? new(PvType.Octet, pv => PvValue.LongText(text(pv), size), Capacity: size) : new(PvType.Text, pv => new(text(pv)));
+            return isLong
+                ? new(PvType.Octet, pv => PvValue.LongText(text(pv), size), Capacity: size)
+                : new(PvType.Text, pv => new(text(pv)));
         }
 
         var isArray = record.Capacity > 1;
@@ -43,7 +47,9 @@ internal static class RecordFields
             // Channel Access has no unsigned 32-bit type, so an IOC serves these two as doubles.
             "NELM" when isArray => new(PvType.Real64, pv => new(pv.Capacity)),
             "NORD" when isArray => new(PvType.Real64, pv => new(pv.Sample.Value.Count)),
-            "FTVL" when isArray => Menu(ElementTypes, pv => ElementTypes.IndexOf(((string[])["STRING", "SHORT", "FLOAT", "ENUM", "UCHAR", "LONG", "DOUBLE"])[(int)pv.Type])),
+            "FTVL" when isArray => Menu(
+                ElementTypes,
+                pv => ElementTypes.IndexOf(((string[])["STRING", "SHORT", "FLOAT", "ENUM", "UCHAR", "LONG", "DOUBLE"])[(int)pv.Type])),
             _ => null,
         };
 
@@ -53,7 +59,8 @@ internal static class RecordFields
             pv => new(read(pv.Properties) is var value && double.IsNaN(value) ? 0 : value),
             of => new() { Units = of.Units, Precision = of.Precision, DisplayRange = of.DisplayRange, ControlRange = of.ControlRange });
 
-        static RecordField Menu(ImmutableArray<string> labels, Func<ServedPv, int> read) => new(PvType.Choice, pv => new(read(pv)), _ => new() { Labels = labels });
+        static RecordField Menu(ImmutableArray<string> labels, Func<ServedPv, int> read) =>
+            new(PvType.Choice, pv => new(read(pv)), _ => new() { Labels = labels });
     }
 
     private static (Func<ServedPv, string> Read, int Size)? Text(ServedPv record, string name) => name switch

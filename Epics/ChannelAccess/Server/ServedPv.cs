@@ -78,7 +78,9 @@ public sealed class ServedPv
     /// <exception cref="ArgumentException">A string cannot be converted to the PV's type.</exception>
     public void Post(PvValue value, Alarm alarm = default, DateTimeOffset? time = null)
     {
-        value = Fit(Conversion.Store(value, PvType.Real64, Type, _properties) ?? throw new ArgumentException($"{Name} cannot hold '{value.Text}'.", nameof(value)));
+        value = Fit(
+            Conversion.Store(value, PvType.Real64, Type, _properties)
+                ?? throw new ArgumentException($"{Name} cannot hold '{value.Text}'.", nameof(value)));
         var stamp = time ?? DateTimeOffset.UtcNow;
         lock (_gate)
         {

@@ -40,7 +40,10 @@ internal sealed partial class ServerCircuit : Circuit
     {
         lock (Gate)
         {
-            if (!_eventsOff && _held.Count == 0 && Output.WrittenCount < _options.MaxQueuedBytes && ValueReply.Size(subscription.Request, sample) <= QuickReplyBytes)
+            if (!_eventsOff
+                && _held.Count == 0
+                && Output.WrittenCount < _options.MaxQueuedBytes
+                && ValueReply.Size(subscription.Request, sample) <= QuickReplyBytes)
             {
                 ValueReply.Write(Output, subscription.Request, subscription.Pv, sample);
             }
@@ -94,7 +97,8 @@ internal sealed partial class ServerCircuit : Circuit
         return taken.WrittenMemory;
     }
 
-    protected override void HandleOversize(Header header) => SendError(header, Header.Unspecified, CaStatus.TooLarge, $"the limit is {_options.MaxMessageBytes} bytes");
+    protected override void HandleOversize(Header header) =>
+        SendError(header, Header.Unspecified, CaStatus.TooLarge, $"the limit is {_options.MaxMessageBytes} bytes");
 
     protected override void Handle(Header header, ReadOnlySpan<byte> payload)
     {
@@ -136,7 +140,10 @@ internal sealed partial class ServerCircuit : Circuit
                 Write(header, ChannelOf(header), payload);
                 break;
             case Command.EventAdd:
-                Subscribe(header, ChannelOf(header), payload.Length < MaskOffset + 2 ? 0 : (EventMask)BinaryPrimitives.ReadUInt16BigEndian(payload[MaskOffset..]));
+                Subscribe(
+                    header,
+                    ChannelOf(header),
+                    payload.Length < MaskOffset + 2 ? 0 : (EventMask)BinaryPrimitives.ReadUInt16BigEndian(payload[MaskOffset..]));
                 break;
             case Command.EventCancel:
                 Unsubscribe(header, ChannelOf(header));
@@ -235,14 +242,17 @@ internal sealed partial class ServerCircuit : Circuit
             return (request.Type is Dbr.PutAcknowledgeTransient or Dbr.PutAcknowledgeSeverity ? CaStatus.Normal : CaStatus.BadType, null);
         }
 
-        if (request.Count > pv.Capacity || (request.Count == 0 && pv.Capacity == 1) || dbr.ReadValue(payload, request.Count) is not { } written)
+        if (request.Count > pv.Capacity
+            || (request.Count == 0 && pv.Capacity == 1)
+            || dbr.ReadValue(payload, request.Count) is not { } written)
         {
             return (CaStatus.BadCount, null);
         }
 
         try
         {
-            var value = Conversion.Store(written, dbr.Type, pv.Type, pv.Properties) ?? throw new FormatException($"{pv.Name} cannot hold '{written.Text}'");
+            var value = Conversion.Store(written, dbr.Type, pv.Type, pv.Properties)
+                ?? throw new FormatException($"{pv.Name} cannot hold '{written.Text}'");
             pv.OnWrite!(value, _client);
             pv.Post(value);
             return (CaStatus.Normal, null);
@@ -309,7 +319,8 @@ internal sealed partial class ServerCircuit : Circuit
         request.WriteTo(quoted);
         lock (Gate)
         {
-            var payload = new Header(Command.Error, First: clientId, Second: (uint)status).WriteTo(Output, quoted.WrittenCount + Math.Min(3 * text.Length, 500) + 1);
+            var payload = new Header(Command.Error, First: clientId, Second: (uint)status)
+                .WriteTo(Output, quoted.WrittenCount + Math.Min(3 * text.Length, 500) + 1);
             quoted.WrittenSpan.CopyTo(payload);
             FixedText.Write(payload[quoted.WrittenCount..], text);
             OutputReady();

@@ -38,7 +38,8 @@ internal sealed class ServerSockets : IDisposable
                 if (options.Port != 0 || attempt == 10)
                 {
                     var reason = failure.SocketErrorCode == SocketError.AddressAlreadyInUse ? "the port is in use" : failure.Message;
-                    throw new IOException($"cannot serve Channel Access on {string.Join(", ", options.Interfaces)} port {options.Port}: {reason}", failure);
+                    throw new IOException(
+                        $"cannot serve Channel Access on {string.Join(", ", options.Interfaces)} port {options.Port}: {reason}", failure);
                 }
             }
         }
@@ -76,7 +77,9 @@ internal sealed class ServerSockets : IDisposable
 
             // Off Windows, a socket that is bound to one address misses broadcasts and multicasts.
             var isBlind = !OperatingSystem.IsWindows() && !address.Equals(IPAddress.Any);
-            if (isBlind && !IPAddress.IsLoopback(address) && HostNetworks.Find().FirstOrDefault(network => network.Address.Equals(address)) is { } own)
+            if (isBlind
+                && !IPAddress.IsLoopback(address)
+                && HostNetworks.Find().FirstOrDefault(network => network.Address.Equals(address)) is { } own)
             {
                 Searched.Add((Datagrams.Open(new(own.Broadcast, port), shared: true), socket));
             }
@@ -88,7 +91,8 @@ internal sealed class ServerSockets : IDisposable
                     Searched.Add((Datagrams.Open(new(group, port), shared: true), socket));
                 }
 
-                Searched[^1].Hears.SetSocketOption(SocketOptionLevel.IP, SocketOptionName.AddMembership, new MulticastOption(group, address));
+                Searched[^1].Hears.SetSocketOption(
+                    SocketOptionLevel.IP, SocketOptionName.AddMembership, new MulticastOption(group, address));
             }
         }
     }

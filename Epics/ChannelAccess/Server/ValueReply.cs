@@ -19,7 +19,8 @@ internal static class ValueReply
         : CaStatus.Normal;
 
     /// <summary>Roughly the bytes of the reply, to a request that has passed <see cref="Check"/>.</summary>
-    public static long Size(Header request, Sample sample) => Header.Size + Layout(request.Type)!.Value.Size(request.Count == 0 ? (uint)sample.Value.Count : request.Count);
+    public static long Size(Header request, Sample sample) =>
+        Header.Size + Layout(request.Type)!.Value.Size(request.Count == 0 ? (uint)sample.Value.Count : request.Count);
 
     /// <summary>For a request that has passed <see cref="Check"/>.</summary>
     public static void Write(ArrayBufferWriter<byte> output, Header request, ServedPv pv, Sample sample, uint? legacyChannelId = null)

@@ -20,7 +20,11 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
 
     /// <summary>Runs until either side closes, and says why. It closes the socket.</summary>
     public Task<Exception?> RunAsync(CancellationToken cancellation) =>
-        Task.Factory.StartNew(() => Run(cancellation), CancellationToken.None, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            () => Run(cancellation),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
+            TaskScheduler.Default);
 
     void IThreadPoolWorkItem.Execute() => _ = FlushAsync();
 
@@ -103,7 +107,10 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
                 return true;
             }
 
-            if (_broken || cancellation.IsCancellationRequested || Stopwatch.GetElapsedTime(start) > Look || !flushed.Task.Wait(Look, CancellationToken.None))
+            if (_broken
+                || cancellation.IsCancellationRequested
+                || Stopwatch.GetElapsedTime(start) > Look
+                || !flushed.Task.Wait(Look, CancellationToken.None))
             {
                 return false;
             }
@@ -130,7 +137,9 @@ internal sealed class Connection(Socket socket, Circuit circuit) : IThreadPoolWo
         }
     }
 
-    /// <summary>Sends one batch and leaves any more to the pool, so that a steady stream of updates cannot keep the reader from reading.</summary>
+    /// <summary>
+    /// Sends one batch and leaves any more to the pool, so that a steady stream of updates cannot keep the reader from reading.
+    /// </summary>
     private async Task FlushAsync()
     {
         try

@@ -39,7 +39,10 @@ internal static class Datagrams
 
     /// <summary>A socket for sending to these targets. It stays on loopback if they all are.</summary>
     public static Socket OpenFor(IEnumerable<IPEndPoint> targets, int multicastTtl) =>
-        Open(new(targets.All(target => IPAddress.IsLoopback(target.Address)) ? IPAddress.Loopback : IPAddress.Any, 0), shared: false, multicastTtl);
+        Open(
+            new(targets.All(target => IPAddress.IsLoopback(target.Address)) ? IPAddress.Loopback : IPAddress.Any, 0),
+            shared: false,
+            multicastTtl);
 
     /// <summary>A datagram that cannot leave is as good as lost, and the protocol repeats it.</summary>
     public static bool TrySend(this Socket socket, ReadOnlySpan<byte> datagram, IPEndPoint target)

@@ -90,7 +90,9 @@ internal sealed class EpicsVariables(Func<string, string?> lookUp, Func<IEnumera
     {
         foreach (var name in names.Where(name => Text(name).Length > 0))
         {
-            if (double.TryParse(Text(name), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most)
+            if (double.TryParse(Text(name), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                && number >= least
+                && number <= most)
             {
                 return number;
             }

@@ -13,7 +13,8 @@ internal static class HostNetworks
     /// <summary>Those that are up, without loopback.</summary>
     public static IEnumerable<HostNetwork> Find() =>
         from network in NetworkInterface.GetAllNetworkInterfaces()
-        where network.OperationalStatus is OperationalStatus.Up or OperationalStatus.Unknown && network.NetworkInterfaceType != NetworkInterfaceType.Loopback
+        where network.OperationalStatus is OperationalStatus.Up or OperationalStatus.Unknown
+            && network.NetworkInterfaceType != NetworkInterfaceType.Loopback
         from unicast in network.GetIPProperties().UnicastAddresses
         where unicast.Address.AddressFamily == AddressFamily.InterNetwork && unicast.PrefixLength < 31
         select new HostNetwork(unicast.Address, ToAddress(ToNumber(unicast.Address) | (uint.MaxValue >> unicast.PrefixLength)));

@@ -17,7 +17,11 @@ internal static class Conversion
     {
         if (to == PvType.Text)
         {
-            return value.Numbers.IsEmpty ? value : new(ImmutableArray.CreateRange(value.Numbers, static (number, pv) => Format(number, pv.from, pv.properties), (from, properties)));
+            return value.Numbers.IsEmpty
+                ? value
+                : new(
+                    ImmutableArray.CreateRange(
+                        value.Numbers, static (number, pv) => Format(number, pv.from, pv.properties), (from, properties)));
         }
 
         if (value.Strings.IsEmpty)
@@ -39,7 +43,9 @@ internal static class Conversion
         return new(ImmutableCollectionsMarshal.AsImmutableArray(numbers));
     }
 
-    /// <summary>As <see cref="Convert"/>, for a value that goes into a PV. A string record has no precision to print a number with.</summary>
+    /// <summary>
+    /// As <see cref="Convert"/>, for a value that goes into a PV. A string record has no precision to print a number with.
+    /// </summary>
     public static PvValue? Store(PvValue value, PvType from, PvType to, PvProperties properties) =>
         Convert(value, from, to, to == PvType.Text && properties.Precision == 0 ? WithoutPrecision : properties);
 
@@ -50,7 +56,9 @@ internal static class Conversion
         return to switch
         {
             PvType.Real64 => number,
-            PvType.Real32 => double.IsFinite(number) && number != 0 ? (float)Math.CopySign(Math.Clamp(Math.Abs(number), SmallestNormalReal32, float.MaxValue), number) : number,
+            PvType.Real32 => double.IsFinite(number) && number != 0
+                ? (float)Math.CopySign(Math.Clamp(Math.Abs(number), SmallestNormalReal32, float.MaxValue), number)
+                : number,
             PvType.Integer32 => whole,
             PvType.Integer16 => (short)whole,
             PvType.Choice => (ushort)whole,
@@ -80,7 +88,9 @@ internal static class Conversion
     private static string Exponential(double number, int digits) =>
         number.ToString($"e{digits}", CultureInfo.InvariantCulture) is var text && text[^3] == '0' ? text.Remove(text.Length - 3, 1) : text;
 
-    /// <summary>Halves round away from zero, and a negative number keeps its sign when it rounds to zero. Decimals print faster than doubles.</summary>
+    /// <summary>
+    /// Halves round away from zero, and a negative number keeps its sign when it rounds to zero. Decimals print faster than doubles.
+    /// </summary>
     private static string Fixed(double number, int digits)
     {
         var (scale, whole) = (PowersOfTen[digits], Math.Truncate(Math.Abs(number)));
@@ -98,16 +108,19 @@ internal static class Conversion
             return index;
         }
 
-        double? number = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var plain) && double.IsFinite(plain) ? plain : text.Trim().ToLowerInvariant() switch
+        var isPlain = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var plain) && double.IsFinite(plain);
+        double? number = isPlain ? plain : text.Trim().ToLowerInvariant() switch
         {
             "" => text.Length == 0 && !hasLabels ? 0 : null,
             "nan" => double.NaN,
             "inf" or "+inf" or "infinity" => double.PositiveInfinity,
             "-inf" or "-infinity" => double.NegativeInfinity,
-            ['0', 'x', .. var digits] => uint.TryParse(digits, NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var whole) ? whole : null,
+            ['0', 'x', .. var digits] =>
+                uint.TryParse(digits, NumberStyles.HexNumber, CultureInfo.InvariantCulture, out var whole) ? whole : null,
             _ => null,
         };
-        var fits = to is PvType.Real32 or PvType.Real64 || (number is { } value && Math.Truncate(value) == Cast(value, to) && (!hasLabels || value < properties.Labels.Length));
+        var fits = to is PvType.Real32 or PvType.Real64
+            || (number is { } value && Math.Truncate(value) == Cast(value, to) && (!hasLabels || value < properties.Labels.Length));
         return fits ? number : null;
     }
 }

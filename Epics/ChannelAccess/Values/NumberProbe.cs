@@ -28,9 +28,10 @@ internal sealed record NumberProbe(Sample? Sample, PvProperties Properties, Read
     public static NumberProbe Failed(ReadFailure failure, string reason) => new(null, PvProperties.None, failure, reason);
 
     /// <summary>One element of a PV's value, or with no index its only one.</summary>
-    public static NumberProbe Of(Sample whole, PvProperties properties, int? index, long capacity) => (index, whole.Value.Numbers.Length) switch
+    public static NumberProbe Of(Sample whole, PvProperties properties, int? index, long capacity) => (index, whole.Value.Count) switch
     {
-        (null, _) when capacity > 1 => Failed(ReadFailure.Array, $"is an array of {capacity} elements; give its 'index' in the channel table"),
+        (null, _) when capacity > 1 =>
+            Failed(ReadFailure.Array, $"is an array of {capacity} elements; give its 'index' in the channel table"),
         (null, _) => new(whole, properties),
         ({ } at, var length) when at < length => new(whole with { Value = new(whole.Value.Numbers[at]) }, properties),
         (_, var length) => Failed(ReadFailure.NoSuchElement, $"does not exist: the array holds {length} elements, counted from 0"),

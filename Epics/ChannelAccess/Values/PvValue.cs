@@ -49,7 +49,8 @@ public readonly record struct PvValue
     public double Number => Numbers.IsEmpty ? double.NaN : Numbers[0];
 
     /// <summary>The first string, or the text in an array of bytes.</summary>
-    public string Text => Strings.IsEmpty ? Encoding.UTF8.GetString([.. Numbers.TakeWhile(code => code != 0).Select(code => (byte)code)]) : Strings[0];
+    public string Text =>
+        Strings.IsEmpty ? Encoding.UTF8.GetString([.. Numbers.TakeWhile(code => code != 0).Select(code => (byte)code)]) : Strings[0];
 
     internal int Count => Numbers.Length + Strings.Length;
 
@@ -61,7 +62,8 @@ public readonly record struct PvValue
     }
 
     /// <summary>Element by element. NaN equals NaN.</summary>
-    public bool Equals(PvValue other) => Numbers.AsSpan().SequenceEqual(other.Numbers.AsSpan()) && Strings.AsSpan().SequenceEqual(other.Strings.AsSpan());
+    public bool Equals(PvValue other) =>
+        Numbers.AsSpan().SequenceEqual(other.Numbers.AsSpan()) && Strings.AsSpan().SequenceEqual(other.Strings.AsSpan());
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Count, Number);

@@ -44,8 +44,8 @@ internal sealed class ArchiverFetch(ArchiverAddress address, Site site, HistoryR
     public async Task LoadAsync(Action<double> progress, CancellationToken cancellation)
     {
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = request.Archiver.Parallel, CancellationToken = cancellation };
-        (string Read, string Setpoint)[] pairs =
-            [.. site.Inputs.Where(input => input.IsUsed).Select(input => (Whole(input.Pv), Whole(input.SetpointPv ?? input.Pv))).Distinct()];
+        var inputs = site.Inputs.Where(input => input.IsUsed);
+        var pairs = inputs.Select(input => (Read: Whole(input.Pv), Setpoint: Whole(input.SetpointPv ?? input.Pv))).Distinct().ToArray();
         string[] pvs = [.. pairs.SelectMany(pair => new[] { pair.Read, pair.Setpoint }).Distinct()];
         await (request.Retrieval == Retrieval.AtTime ? LoadStepsAsync(pvs, parallel) : FindLastStampsAsync(pvs, cancellation));
         var done = 0;

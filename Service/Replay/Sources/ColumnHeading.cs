@@ -30,7 +30,8 @@ internal sealed partial record ColumnHeading(int Column, string Text, ColumnRole
     /// <summary>A role's names, the likeliest first. They are matched whatever their case and punctuation.</summary>
     private static readonly (ColumnRole Role, string[] Names)[] Names =
     [
-        (ColumnRole.Time, ["time", "timestamp", "datetime", "utc", "t", "ts", "stamp", "secs", "seconds", "epoch", "unixtime", "localtime"]),
+        (ColumnRole.Time,
+            ["time", "timestamp", "datetime", "utc", "t", "ts", "stamp", "secs", "seconds", "epoch", "unixtime", "localtime"]),
         (ColumnRole.Date, ["date", "day"]),
         (ColumnRole.Nanoseconds, ["nanos", "nanoseconds", "nanosecs", "nsec", "nano"]),
         (ColumnRole.Zone, ["timezone", "zone", "tz", "utcoffset", "tzoffset"]),
@@ -69,7 +70,8 @@ internal sealed partial record ColumnHeading(int Column, string Text, ColumnRole
 
     public ImmutableArray<string> UnknownWords { get; init; } = [];
 
-    public bool CountsSeconds => Words(Text).Any(word => word.ToLowerInvariant() is "s" or "sec" or "secs" or "seconds" or "epoch" or "unix");
+    public bool CountsSeconds =>
+        Words(Text).Any(word => word.ToLowerInvariant() is "s" or "sec" or "secs" or "seconds" or "epoch" or "unix");
 
     /// <param name="column">Its place.</param>
     /// <param name="name">Its cell in the header.</param>
@@ -98,10 +100,10 @@ internal sealed partial record ColumnHeading(int Column, string Text, ColumnRole
         var known = Words(heading.Text).Where(word => !Table.IsNamed(word, "utc")).Select(word => Roles.GetValueOrDefault(word)).ToList();
         var isPvName = Bracketed().Replace(name, "").Split(' ')[0].Contains(':', StringComparison.Ordinal) && !Zones().IsMatch(name);
         var role = isPvName ? ColumnRole.Unknown
-            : known.Exists(word => word.Role is ColumnRole.Value or ColumnRole.Mean) && !TimeInWord().IsMatch(name) ? ColumnRole.Value
-            : known.Exists(word => word.Role == ColumnRole.Time) || TimeInWord().IsMatch(name) ? ColumnRole.Time
-            : known.Exists(word => word.Role == ColumnRole.Date) || name.Contains("date", StringComparison.OrdinalIgnoreCase) ? ColumnRole.Date
-            : name.StartsWith("UTC", StringComparison.OrdinalIgnoreCase) ? ColumnRole.Time
+            : TimeInWord().IsMatch(name) ? ColumnRole.Time
+            : name.Contains("date", StringComparison.OrdinalIgnoreCase) ? ColumnRole.Date
+            : known.Exists(word => word.Role is ColumnRole.Value or ColumnRole.Mean) ? ColumnRole.Value
+            : known.Exists(word => word.Role == ColumnRole.Time) || name.StartsWith("UTC", StringComparison.Ordinal) ? ColumnRole.Time
             : ColumnRole.Unknown;
         return heading.Qualified(heading.Text, role, rank: known.Find(word => word.Role == role).Rank);
     }
@@ -157,11 +159,13 @@ internal sealed partial record ColumnHeading(int Column, string Text, ColumnRole
         // Square brackets hold a unit whether we know it or not, and so does anything with a factor in it.
         var bracketed = Bracketed().Matches(qualifiers).Select(match => match.Value)
             .FirstOrDefault(text => !Words(text).Any(Roles.ContainsKey) && (text[0] == '[' || text.Any(IsOfFactor)));
-        var heading = this with { Role = role, Rank = rank, Unit = bracketed?[1..^1].Trim() is { Length: > 0 } unit and not "-" ? unit : null };
+        var heading =
+            this with { Role = role, Rank = rank, Unit = bracketed?[1..^1].Trim() is { Length: > 0 } unit and not "-" ? unit : null };
         foreach (var word in Words(bracketed is null ? qualifiers : qualifiers.Replace(bracketed, " ", StringComparison.Ordinal)))
         {
             var meant = Roles.GetValueOrDefault(word).Role;
-            var isKind = meant is ColumnRole.Mean or ColumnRole.OtherStatistic or ColumnRole.Unit or ColumnRole.Severity or ColumnRole.Status;
+            var isKind =
+                meant is ColumnRole.Mean or ColumnRole.OtherStatistic or ColumnRole.Unit or ColumnRole.Severity or ColumnRole.Status;
             heading = isKind && heading.Role != ColumnRole.OtherStatistic ? heading with { Role = meant }
                 : isKind || meant == ColumnRole.Value || word == "in" ? heading
                 : heading.Unit is null && Units.IsKnown(word) ? heading with { Unit = word }
@@ -181,7 +185,8 @@ internal sealed partial record ColumnHeading(int Column, string Text, ColumnRole
     private static partial Regex Bracketed();
 
     /// <summary>What may be a zone. <see cref="StatedZone"/> decides.</summary>
-    [GeneratedRegex(@"(?i)(?:UTC|GMT) ?[-+−] ?[0-9][0-9:.]*|(?<![\p{L}\p{N}])[-+−][0-9]{2}:?[0-9]{2}|[a-z]+(?:/[-+\w]+)+|(?<!\p{L})[a-z]{3,4}(?!\p{L})")]
+    [GeneratedRegex(@"(?i)(?:UTC|GMT) ?[-+−] ?[0-9][0-9:.]*|(?<![\p{L}\p{N}])[-+−][0-9]{2}:?[0-9]{2}"
+        + @"|[a-z]+(?:/[-+\w]+)+|(?<!\p{L})[a-z]{3,4}(?!\p{L})")]
     private static partial Regex Zones();
 
     [GeneratedRegex(@"(?i)\b(?:yyyy[-/.]mm[-/.]dd|hh:mm(?::ss(?:\.[fs]+)?)?)\b")]

@@ -67,7 +67,8 @@ internal sealed partial class CsvHistory(Table table, SitePvs pvs, TimeReader ti
     {
         ColumnHeading[] headings =
         [
-            .. table.Header.Select((name, column) => ColumnHeading.Parse(column, name, string.Join(' ', below.Select(row => Below(row[column]))), pvs)),
+            .. table.Header.Select(
+                (name, column) => ColumnHeading.Parse(column, name, string.Join(' ', below.Select(row => Below(row[column]))), pvs)),
         ];
         var hasTime = Array.Exists(headings, heading => heading.Role is ColumnRole.Time or ColumnRole.Date);
 
@@ -78,14 +79,17 @@ internal sealed partial class CsvHistory(Table table, SitePvs pvs, TimeReader ti
         }
 
         var columns = new HistoryColumns(headings, table.HeaderLocation.Line);
-        var zone = columns.Time?.Zone ?? columns.Date?.Zone ?? table.Titles.Select(ZoneStatedBy).FirstOrDefault(stated => stated is not null);
+        var zone = columns.Time?.Zone
+            ?? columns.Date?.Zone
+            ?? table.Titles.Select(ZoneStatedBy).FirstOrDefault(stated => stated is not null);
         _headerZone = zone is null ? null : StatedZone.Parse(zone, isHeading: true);
         times.ReadsSerialDays = columns.Time?.CountsSeconds == false;
         NameWhatIsNotUsed(columns, zone);
         return columns;
 
         // In a row of units, 1/m^2 is one unit.
-        static string Below(string cell) => cell.AsSpan().ContainsAny("^/") && ColumnHeading.ZoneIn(cell) is null && cell[0] != '[' ? $"[{cell}]" : cell;
+        static string Below(string cell) =>
+            cell.AsSpan().ContainsAny("^/") && ColumnHeading.ZoneIn(cell) is null && cell[0] != '[' ? $"[{cell}]" : cell;
     }
 
     private static string? ZoneStatedBy(string title) => StatesZone().Match(title) is { Success: true } match
@@ -132,7 +136,9 @@ internal sealed partial class CsvHistory(Table table, SitePvs pvs, TimeReader ti
                     $"{written.Zone.Quoted()} is not a time zone; write it as +01:00, UTC or Europe/Berlin");
             }
 
-            var stamp = date.Length == 0 ? times.Read(written.Time, line) : times.TryRead(written.Time, line) ?? times.Read($"{date} {written.Time}", line);
+            var stamp = date.Length == 0
+                ? times.Read(written.Time, line)
+                : times.TryRead(written.Time, line) ?? times.Read($"{date} {written.Time}", line);
             _stepsForward += _lastTime.Time.Length == 0 ? 0 : stamp.CompareTo(_lastStamp);
             (_lastTime, _lastStamp) = (written, stamp);
         }

@@ -28,7 +28,8 @@ internal sealed class HistoryColumns
         }
         else
         {
-            Values = [.. headings.Where(heading => heading.Pv is not null).GroupBy(heading => heading.Pv).Select(pv => Group([.. pv], line))];
+            Values =
+                [.. headings.Where(heading => heading.Pv is not null).GroupBy(heading => heading.Pv).Select(pv => Group([.. pv], line))];
         }
     }
 
@@ -69,7 +70,8 @@ internal sealed class HistoryColumns
 
         if (value.UnknownWords.Any(word => word.Any(char.IsAsciiDigit)) && value.Role == ColumnRole.Value && value.Unit is null)
         {
-            throw new HistoryException(line, $"{value.Text.Quoted()} may hold a factor or a unit that is not understood; write it as NAME [unit]");
+            throw new HistoryException(
+                line, $"{value.Text.Quoted()} may hold a factor or a unit that is not understood; write it as NAME [unit]");
         }
 
         return new(value, Column(ColumnRole.Unit), Column(ColumnRole.Severity), Column(ColumnRole.Status));

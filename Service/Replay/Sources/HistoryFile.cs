@@ -117,7 +117,8 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
 
     private IEnumerable<Sample> FromTable(Table table)
     {
-        var (settings, reader, first) = (ImmutableArray.CreateBuilder<Sample>(), new CsvHistory(table, history.Pvs, times, notes), history.Count);
+        var (settings, reader, first) =
+            (ImmutableArray.CreateBuilder<Sample>(), new CsvHistory(table, history.Pvs, times, notes), history.Count);
         foreach (var sample in reader.Read())
         {
             if (sample.Time != default)
@@ -149,7 +150,8 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
         var names = head.Lines().Take(MostLinesSniffed).Select(line => CagetOutput.PvOf(line.Text)).OfType<string>();
         return names.Any(name => history.Pvs.Find(name) is not null)
             ? Reading(OpenText(), text => Stamped(CagetOutput.Read(text, Warn)))
-            : throw Table.NoHeader(path, "time, pv and value; or time and one for each PV. Nor is the file in any other format that replay reads");
+            : throw Table.NoHeader(
+                path, "time, pv and value; or time and one for each PV. Nor is the file in any other format that replay reads");
     }
 
     /// <summary>A setpoint with no readback beside it counts as the readback, whatever earlier snapshots held.</summary>
@@ -188,7 +190,8 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
     }
 
     private string PvFromFileName() =>
-        history.Pvs.Find(Uri.UnescapeDataString(Path.GetFileNameWithoutExtension(TextFile.UnpackedName(path)))) ?? throw new HistoryException(
+        history.Pvs.Find(Uri.UnescapeDataString(Path.GetFileNameWithoutExtension(TextFile.UnpackedName(path))))
+            ?? throw new HistoryException(
             0, "an archiver's CSV does not name its PV, so the file must: name it after a PV of the site, with %3A for a colon if need be");
 
     private void Warn(string remark) => notes.Add(path, remark);

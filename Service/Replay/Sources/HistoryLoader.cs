@@ -91,7 +91,13 @@ internal static class HistoryLoader
     }
 
     private static async Task FetchAsync(
-        string url, Site site, HistoryRequest request, SampleHistory history, HistoryNotes notes, Action<double> progress, CancellationToken cancellation)
+        string url,
+        Site site,
+        HistoryRequest request,
+        SampleHistory history,
+        HistoryNotes notes,
+        Action<double> progress,
+        CancellationToken cancellation)
     {
         var address = ArchiverAddress.Parse(url)
             ?? throw new InputException($"'{ArchiverAddress.WithoutCredentials(url)}' is not a URL of http://, https:// or pbraw://");

@@ -1,6 +1,8 @@
 namespace Aia.Service.Replay.Sources;
 
-/// <summary>What was skipped or assumed in reading. Thread-safe and bounded: of each topic the first remarks are kept, and the rest counted.</summary>
+/// <summary>
+/// What was skipped or assumed in reading. Thread-safe and bounded: of each topic the first remarks are kept, and the rest counted.
+/// </summary>
 internal sealed class HistoryNotes
 {
     private const int MostPerTopic = 20, MostRemembered = 100_000;
@@ -18,7 +20,8 @@ internal sealed class HistoryNotes
         }
     }
 
-    public IEnumerable<ImmutableArray<string>> Rows() => _topics.SelectMany(topic => topic.Value.Order(StringComparer.Ordinal).Take(MostPerTopic)
+    public IEnumerable<ImmutableArray<string>> Rows() =>
+        _topics.SelectMany(topic => topic.Value.Order(StringComparer.Ordinal).Take(MostPerTopic)
         .Concat(topic.Value.Count > MostPerTopic ? [$"and {topic.Value.Count - MostPerTopic} more"] : [])
         .Select((remark, i) => ImmutableArray.Create(i == 0 ? $"{topic.Key}:" : "", remark)));
 }

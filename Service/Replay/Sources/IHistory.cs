@@ -62,7 +62,8 @@ internal sealed record HistoryRequest(ImmutableArray<string> Inputs, TimeZoneInf
     {
         if ((to - from) / Every / Shards is > MaxSteps and var steps)
         {
-            throw new InputException($"--every would give {steps:N0} rows, and the limit is {MaxSteps:N0}; take a longer step, or use --shard");
+            throw new InputException(
+                $"--every would give {steps:N0} rows, and the limit is {MaxSteps:N0}; take a longer step, or use --shard");
         }
     }
 

@@ -39,7 +39,9 @@ internal sealed class SampleHistory(Site site, RingModel model, HistoryRequest r
     /// <summary>Says that a record's first sample is older than the record, so that by default the history starts no earlier.</summary>
     public void StartNoEarlierThan(DateTimeOffset time) => _opening = time != default && !(_opening > time) ? time : _opening;
 
-    /// <summary>Says that the samples since that <see cref="Count"/> came newest first, so that of two with one time the first is the later.</summary>
+    /// <summary>
+    /// Says that the samples since that <see cref="Count"/> came newest first, so that of two with one time the first is the later.
+    /// </summary>
     public void ReverseTiesSince(long count) => _newestFirst.Add((count, Count));
 
     /// <summary>Nothing is known of the time after a record's end.</summary>
@@ -131,7 +133,7 @@ internal sealed class SampleHistory(Site site, RingModel model, HistoryRequest r
         }
 
         var power = Units.PowerBetween(unit, input.Unit) ?? throw new HistoryException(
-            0, $"{pv} is in {unit.Quoted()} here, but in '{input.Unit}' in the site; if that is wrong, set its 'unit' in the channel table");
+            0, $"{pv} is in {unit.Quoted()} here, but in '{input.Unit}' in the site; if that is wrong, set the channel table's 'unit'");
         if (power != 0)
         {
             notes.Add("Converted to the channel table's unit", $"{pv} from {unit} to {input.Unit}");
@@ -147,7 +149,9 @@ internal sealed class SampleHistory(Site site, RingModel model, HistoryRequest r
         var longestWait = TimeSpan.FromSeconds(site.Options.Trigger.LongestWaitSeconds).Ticks;
 
         // The next state has this time, and takes in the samples up to its close. A record's first values get time to settle.
-        (long Time, long Close, long Latest)? next = every is null && From == _first ? (from, from + settle, from + longestWait) : (from, from, from);
+        (long Time, long Close, long Latest)? next = every is null && From == _first
+            ? (from, from + settle, from + longestWait)
+            : (from, from, from);
         var isFirst = true;
         foreach (var sample in WithTiesSettled().Append(new() { Ticks = long.MaxValue, Input = -1 }))
         {
@@ -199,7 +203,9 @@ internal sealed class SampleHistory(Site site, RingModel model, HistoryRequest r
         {
             var input = site.Inputs[used.Input];
             var time = Stamp(new(used.Ticks, TimeSpan.Zero));
-            notes.Add("Two values at one time", $"{(used.IsSetpoint ? input.SetpointPv : input.Pv)} at {time}: {used.Value} is used, not {dropped.Value}");
+            notes.Add(
+                "Two values at one time",
+                $"{(used.IsSetpoint ? input.SetpointPv : input.Pv)} at {time}: {used.Value} is used, not {dropped.Value}");
         }
     }
 
@@ -210,7 +216,8 @@ internal sealed class SampleHistory(Site site, RingModel model, HistoryRequest r
             var old = input.SetpointPv == input.Pv ? OldForSetpoint : HeldInputs.OldForReadback;
             if (held.StampOf(input) is { } stamp && From - stamp > old)
             {
-                notes.Add("Old at the start, so perhaps no longer recorded", $"{PvName.Split(input.Pv).Whole}, last sampled {Stamp(stamp)}");
+                notes.Add(
+                    "Old at the start, so perhaps no longer recorded", $"{PvName.Split(input.Pv).Whole}, last sampled {Stamp(stamp)}");
             }
         }
     }

@@ -6,14 +6,17 @@ using Microsoft.Win32.SafeHandles;
 namespace Aia.Service.Replay.Sources;
 
 /// <summary>A sample of one of the site's inputs. Of two with one time, the one that was read later counts as later.</summary>
-internal readonly record struct Spooled(long Ticks, long Order, double Value, int Input, byte Quality, bool IsSetpoint) : IComparable<Spooled>
+internal readonly record struct Spooled(long Ticks, long Order, double Value, int Input, byte Quality, bool IsSetpoint)
+    : IComparable<Spooled>
 {
     public Reading Reading => new(Value, (Quality)Quality);
 
     public int CompareTo(Spooled other) => Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks) : Order.CompareTo(other.Order);
 }
 
-/// <summary>Puts any number of samples in time order in constant memory: sorted runs go to a temporary file, and are merged from there.</summary>
+/// <summary>
+/// Puts any number of samples in time order in constant memory: sorted runs go to a temporary file, and are merged from there.
+/// </summary>
 /// <param name="runLength">How many samples are sorted at once.</param>
 internal sealed class SampleSpool(int runLength = 1 << 18) : IDisposable
 {
@@ -31,10 +34,12 @@ internal sealed class SampleSpool(int runLength = 1 << 18) : IDisposable
     public void Add(DateTimeOffset time, int input, bool isSetpoint, Reading reading)
     {
         _run.Add(new(time.UtcTicks, Count, reading.Value, input, (byte)reading.Quality, isSetpoint));
-        Checksum += Mix(Mix(Mix((ulong)time.UtcTicks) + BitConverter.DoubleToUInt64Bits(reading.Value)) + (ulong)((input * 16) + ((int)reading.Quality * 2) + (isSetpoint ? 1 : 0)));
+        var kind = ((ulong)input << 9) + ((ulong)reading.Quality << 1) + (isSetpoint ? 1u : 0);
+        Checksum += Mix(Mix(Mix((ulong)time.UtcTicks) + BitConverter.DoubleToUInt64Bits(reading.Value)) + kind);
         if (_run.Count == runLength)
         {
-            _file ??= File.OpenHandle(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, FileOptions.DeleteOnClose);
+            _file ??= File.OpenHandle(
+                Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, FileOptions.DeleteOnClose);
             _run.Sort();
             RandomAccess.Write(_file, MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(_run)), _onDisk * Unsafe.SizeOf<Spooled>());
             _onDisk += runLength;

@@ -23,17 +23,17 @@ internal sealed class SitePvs
     public bool IsArray(string pv) => _elements.Contains(pv);
 
     /// <summary>
-    /// The site's spelling, or null. Spreadsheets and databases change a name's case, which is harmless unless two PVs differ by that alone.
+    /// The site's spelling, or null. Spreadsheets and databases change a name's case, which is harmless unless two PVs differ by that
+    /// alone.
     /// An element that the site does not use is still known as one, so that it is never taken for its whole array.
     /// </summary>
     public string? Find(string written)
     {
         var plain = PvName.Plain(written);
         var open = plain.LastIndexOf('[');
-        return Known(plain)
-            ?? (open > 0 && PvName.Split($"_.{plain[open..]}").Index is { } index && Known(plain[..open].TrimEnd('.')) is { } array && IsArray(array)
-                ? PvName.OfElement(array, index)
-                : null);
+        var index = open > 0 ? PvName.Split($"_.{plain[open..]}").Index : null;
+        var array = index is null ? null : Known(plain[..open].TrimEnd('.'));
+        return Known(plain) ?? (array is not null && IsArray(array) ? PvName.OfElement(array, index) : null);
     }
 
     /// <summary>A sample for each of the site's elements if it is of a whole array; otherwise itself.</summary>

@@ -23,10 +23,12 @@ internal sealed class PytacImport
         ["y"] = ("Y", 1),
     };
 
-    private static readonly Dictionary<string, string> BeamKeys = new() { ["beam_current"] = "current", ["tune_x"] = "tuneX", ["tune_y"] = "tuneY", ["f"] = "rf" };
+    private static readonly Dictionary<string, string> BeamKeys =
+        new() { ["beam_current"] = "current", ["tune_x"] = "tuneX", ["tune_y"] = "tuneY", ["f"] = "rf" };
 
     /// <summary>pytac divides by the rigidity on the elements of these families, and on no others.</summary>
-    private static readonly HashSet<string> RigidityFamilies = new(["hstr", "vstr", "quadrupole", "sextupole", "multipole", "bend"], StringComparer.OrdinalIgnoreCase);
+    private static readonly HashSet<string> RigidityFamilies =
+        new(["hstr", "vstr", "quadrupole", "sextupole", "multipole", "bend"], StringComparer.OrdinalIgnoreCase);
 
     private readonly PytacTables _tables;
     private readonly ElementIndex _elements;
@@ -40,7 +42,12 @@ internal sealed class PytacImport
         var import = new PytacImport(tables, lattice);
         var draft = new SiteDraft(
             "Imported from pytac's tables. beam.current is taken to be in mA.",
-            [["element", "quantity", "setpoint_pv", "readback_pv", "label", "scale", "offset", "polynomial", "curve", "interpolation", "field", "min", "max"]]);
+            [
+                [
+                    "element", "quantity", "setpoint_pv", "readback_pv", "label", "scale", "offset", "polynomial", "curve", "interpolation",
+                    "field", "min", "max",
+                ],
+            ]);
         var skipped = new List<(string Field, string Reason)>();
         foreach (var device in tables.Devices)
         {
@@ -50,7 +57,8 @@ internal sealed class PytacImport
             }
             else if (!Fields.ContainsKey(device.Field) || device.Element == 0)
             {
-                skipped.Add((device.Field, device.Field is "b0" or "db0" ? "the bends keep the lattice's angles" : "the model has no use for them"));
+                var reason = device.Field is "b0" or "db0" ? "the bends keep the lattice's angles" : "the model has no use for them";
+                skipped.Add((device.Field, reason));
             }
             else if (tables.Conversions[(device.Element, device.Field)].LastOrDefault() is { } conversion)
             {
@@ -62,8 +70,15 @@ internal sealed class PytacImport
             }
         }
 
-        draft.Notes.AddRange(skipped.GroupBy(skip => skip.Reason, skip => skip.Field).Select(group => $"{group.Count()} PVs ({string.Join(", ", group.Distinct())}) are left out: {group.Key}"));
-        object?[][] points = [.. import._curvesUsed.SelectMany(id => tables.Curves[id].Select(point => new object?[] { CurveName(id), point.Current, point.Strength }))];
+        draft.Notes.AddRange(
+            skipped.GroupBy(skip => skip.Reason, skip => skip.Field)
+                .Select(group => $"{group.Count()} PVs ({string.Join(", ", group.Distinct())}) are left out: {group.Key}"));
+        object?[][] points =
+        [
+            .. from id in import._curvesUsed
+               from point in tables.Curves[id]
+               select new object?[] { CurveName(id), point.Current, point.Strength },
+        ];
         return points.Length == 0 ? draft : draft with { Excitation = [["curve", "current_A", "field"], .. points] };
     }
 
@@ -75,13 +90,15 @@ internal sealed class PytacImport
         {
             if (Math.Abs(row.LengthM - element.LengthM) > LengthToleranceM)
             {
-                throw new InputException(row.Location, $"element {number + 1} is a {row.Type} of {row.LengthM} m here, but {element.Name} of {element.LengthM} m in the lattice; are they of the same ring mode?");
+                throw new InputException(row.Location, $"element {number + 1} is a {row.Type} of {row.LengthM} m here, "
+                    + $"but {element.Name} of {element.LengthM} m in the lattice; are they of the same ring mode?");
             }
         }
 
         if (tables.Elements.Count != lattice.Elements.Length)
         {
-            throw new InputException($"elements.csv has {tables.Elements.Count} elements, but the lattice has {lattice.Elements.Length}; are they of the same ring mode?");
+            throw new InputException($"elements.csv has {tables.Elements.Count} elements, "
+                + $"but the lattice has {lattice.Elements.Length}; are they of the same ring mode?");
         }
     }
 
@@ -112,7 +129,8 @@ internal sealed class PytacImport
             _curvesUsed.Add(conversion.Id);
         }
 
-        var isField = conversion.Type != "null" && _tables.Families[device.Element].Append(_tables.Elements[device.Element - 1].Type).Any(RigidityFamilies.Contains);
+        var isField = conversion.Type != "null"
+            && _tables.Families[device.Element].Append(_tables.Elements[device.Element - 1].Type).Any(RigidityFamilies.Contains);
         var isProportional = terms is [0, _];
         return
         [

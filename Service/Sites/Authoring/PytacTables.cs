@@ -13,10 +13,12 @@ internal sealed class PytacTables(string folder)
         folder,
         "epics_devices.csv",
         ["el_id", "name", "field", "get_pv", "set_pv"],
-        (row, at) => new Device(Whole(row, at[0]), row[at[1]], row.Required(at[2]), row.Optional(at[3]), row.Optional(at[4]), row.Location));
+        (row, at) =>
+            new Device(Whole(row, at[0]), row[at[1]], row.Required(at[2]), row.Optional(at[3]), row.Optional(at[4]), row.Location));
 
     public ILookup<int, string> Families { get; } =
-        Read(folder, "families.csv", ["el_id", "family"], (row, at) => (Element: Whole(row, at[0]), Family: row[at[1]])).ToLookup(row => row.Element, row => row.Family);
+        Read(folder, "families.csv", ["el_id", "family"], (row, at) => (Element: Whole(row, at[0]), Family: row[at[1]]))
+            .ToLookup(row => row.Element, row => row.Family);
 
     public ILookup<(int Element, string Field), Conversion> Conversions { get; } = Read(
         folder,
@@ -29,18 +31,33 @@ internal sealed class PytacTables(string folder)
 
     /// <summary>By conversion, from the constant term up.</summary>
     public ILookup<int, double> Polynomials { get; } =
-        Read(folder, "uc_poly_data.csv", ["uc_id", "coeff", "val"], (row, at) => (Id: Whole(row, at[0]), Power: Whole(row, at[1]), Value: row.Number(at[2])), optional: true)
+        Read(
+            folder,
+            "uc_poly_data.csv",
+            ["uc_id", "coeff", "val"],
+            (row, at) => (Id: Whole(row, at[0]), Power: Whole(row, at[1]), Value: row.Number(at[2])),
+            optional: true)
             .OrderBy(term => term.Power)
             .ToLookup(term => term.Id, term => term.Value);
 
     public ILookup<int, (double Current, double Strength)> Curves { get; } =
-        Read(folder, "uc_pchip_data.csv", ["uc_id", "eng", "phy"], (row, at) => (Id: Whole(row, at[0]), Point: (row.Number(at[1]), row.Number(at[2]))), optional: true)
+        Read(
+            folder,
+            "uc_pchip_data.csv",
+            ["uc_id", "eng", "phy"],
+            (row, at) => (Id: Whole(row, at[0]), Point: (row.Number(at[1]), row.Number(at[2]))),
+            optional: true)
             .OrderBy(row => row.Point)
             .ToLookup(row => row.Id, row => row.Point);
 
     /// <summary>The tables hold it in MeV, or in eV in older versions.</summary>
     public double? EnergyGeV { get; } =
-        Read(folder, "simple_devices.csv", ["field", "value"], (row, at) => row[at[0]] == "energy" ? row.OptionalNumber(at[1]) : null, optional: true)
+        Read(
+            folder,
+            "simple_devices.csv",
+            ["field", "value"],
+            (row, at) => row[at[0]] == "energy" ? row.OptionalNumber(at[1]) : null,
+            optional: true)
             .Select(energy => energy / (energy > 1e6 ? 1e9 : 1e3))
             .FirstOrDefault(energy => energy is not null);
 
@@ -61,7 +78,8 @@ internal sealed class PytacTables(string folder)
     private static double? Limit(TableRow row, int column) =>
         row[column].TrimStart('-', '+').ToLowerInvariant() is "inf" or "infinity" ? null : row.OptionalNumber(column);
 
-    private static int Whole(TableRow row, int column) => row.Number(column) is >= 0 and <= int.MaxValue and var number && double.IsInteger(number)
+    private static int Whole(TableRow row, int column) =>
+        row.Number(column) is >= 0 and <= int.MaxValue and var number && double.IsInteger(number)
         ? (int)number
         : throw row.Fault($"'{row[column]}' must be a whole number");
 

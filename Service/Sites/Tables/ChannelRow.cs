@@ -4,7 +4,8 @@ using Aia.Service.Sites.Binding;
 namespace Aia.Service.Sites.Tables;
 
 /// <summary>One row of the channel table; docs/site.md describes the columns.</summary>
-internal sealed record ChannelRow(SourceLocation Location, string Element, Quantity Quantity, bool PerMetre, string? SetpointPv, string? ReadbackPv)
+internal sealed record ChannelRow(
+    SourceLocation Location, string Element, Quantity Quantity, bool PerMetre, string? SetpointPv, string? ReadbackPv)
 {
     /// <summary>The PV that is read.</summary>
     public string Pv => ReadbackPv ?? SetpointPv!;

@@ -109,8 +109,15 @@ internal sealed partial class ChannelTable
     private ChannelRow Read(TableRow row, string count)
     {
         var quantityName = row.Required(_columns["quantity"]);
-        var (quantity, perMetre) = Quantity.Parse(quantityName) ?? throw row.Fault($"unknown quantity '{quantityName}'; use {Quantity.Spellings}");
-        var channel = new ChannelRow(row.Location, Text("element") ?? throw row.Fault("'element' is empty"), quantity, perMetre, Pv("setpoint_pv"), Pv("readback_pv"))
+        var (quantity, perMetre) = Quantity.Parse(quantityName)
+            ?? throw row.Fault($"unknown quantity '{quantityName}'; use {Quantity.Spellings}");
+        var channel = new ChannelRow(
+            row.Location,
+            Text("element") ?? throw row.Fault("'element' is empty"),
+            quantity,
+            perMetre,
+            Pv("setpoint_pv"),
+            Pv("readback_pv"))
         {
             Scale = Number("scale"),
             Offset = Number("offset") ?? 0,
@@ -131,7 +138,8 @@ internal sealed partial class ChannelTable
             { Scale: 0 } => throw row.Fault("'scale' is 0; remove the row if the PV does nothing"),
             { Deadband: < 0 } => throw row.Fault("'deadband' is negative"),
             { Curve: not null, Polynomial.Length: > 0 } => throw row.Fault("give a curve or a polynomial, not both"),
-            { Polynomial.Length: 1 } => throw row.Fault("'polynomial' needs two or more coefficients, from the constant term up, with spaces between them"),
+            { Polynomial.Length: 1 } =>
+                throw row.Fault("'polynomial' needs two or more coefficients, from the constant term up, with spaces between them"),
             _ when channel.Min >= channel.Max => throw row.Fault("'min' must be less than 'max'"),
             _ => channel,
         };

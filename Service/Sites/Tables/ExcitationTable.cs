@@ -44,7 +44,9 @@ internal sealed class ExcitationTable
         foreach (var curve in points.GroupBy(point => point.Curve, StringComparer.OrdinalIgnoreCase))
         {
             result._curves[curve.Key] = null;
-            findings.Try(() => result._curves[curve.Key] = Validate([.. curve.DistinctBy(point => (point.Current, point.Strength)).OrderBy(point => point.Current)]));
+            findings.Try(
+                () => result._curves[curve.Key] =
+                    Validate([.. curve.DistinctBy(point => (point.Current, point.Strength)).OrderBy(point => point.Current)]));
         }
 
         return result;
@@ -53,7 +55,8 @@ internal sealed class ExcitationTable
     public bool Has(string name) => _curves.ContainsKey(name);
 
     /// <summary>Null if the curve was refused; that has been reported.</summary>
-    public Curve? Get(string name, bool cubic) => _curves[name] is var (currents, strengths) ? Curve.Through(currents, strengths, cubic) : null;
+    public Curve? Get(string name, bool cubic) =>
+        _curves[name] is var (currents, strengths) ? Curve.Through(currents, strengths, cubic) : null;
 
     private static (double[], double[]) Validate(Point[] points)
     {
@@ -67,12 +70,15 @@ internal sealed class ExcitationTable
         {
             if (point.Current == before.Current)
             {
-                throw new InputException(point.Location, $"the curve of {point.Curve} has another strength at {point.Current} on line {before.Location.Line}; keep one branch of a hysteresis loop");
+                throw new InputException(point.Location, $"the curve of {point.Curve} has another strength at {point.Current} "
+                    + $"on line {before.Location.Line}; keep one branch of a hysteresis loop");
             }
 
             if (Math.Sign(point.Strength - before.Strength) == -direction)
             {
-                throw new InputException(point.Location, $"the curve of {point.Curve} is not monotonic: it turns back between {before.Current} and {point.Current}");
+                throw new InputException(
+                    point.Location,
+                    $"the curve of {point.Curve} is not monotonic: it turns back between {before.Current} and {point.Current}");
             }
         }
 

@@ -52,7 +52,8 @@ internal sealed partial class NumberReader(bool commaSeparates)
     {
         if (mark?.Doubtful is var (text, location))
         {
-            throw new InputException(location, $"'{text}' could have a decimal mark or a thousands separator; save the table with one kind of decimal mark and no separators");
+            throw new InputException(location, $"'{text}' could have a decimal mark or a thousands separator; "
+                + "save the table with one kind of decimal mark and no separators");
         }
     }
 

@@ -21,7 +21,8 @@ internal static class SettingsTable
             }
             else
             {
-                findings.Error(location, $"the site has no PV '{pv}'{(findings.ErrorCount == 0 ? $"; the nearest is '{site.NearestPv(pv)}'" : "")}");
+                findings.Error(
+                    location, $"the site has no PV '{pv}'{(findings.ErrorCount == 0 ? $"; the nearest is '{site.NearestPv(pv)}'" : "")}");
             }
         }
 

@@ -51,7 +51,8 @@ internal sealed partial class Table : IDisposable
             return TryOpen(TextFile.Open(path), path, Separators, isHeader);
         }
 
-        var sheets = Workbook.Read(path).ConvertAll(sheet => (sheet.Name, Table: TryOpen(new StringReader(sheet.Text), path, ["\t"], isHeader)));
+        var sheets =
+            Workbook.Read(path).ConvertAll(sheet => (sheet.Name, Table: TryOpen(new StringReader(sheet.Text), path, ["\t"], isHeader)));
         var tables = sheets.FindAll(sheet => sheet.Table is not null);
         if (tables is [var first, var second, ..])
         {
@@ -63,12 +64,15 @@ internal sealed partial class Table : IDisposable
         return table;
     }
 
-    public static InputException NoHeader(string path, string columns) => new(new(path), $"no header row was found; it needs the columns {columns}");
+    public static InputException NoHeader(string path, string columns) =>
+        new(new(path), $"no header row was found; it needs the columns {columns}");
 
     /// <summary>Whether a header cell is one of those names, whatever its case, spaces and punctuation.</summary>
     public static bool IsNamed(string cell, params string[] spellings) => spellings.Select(Letters).Contains(Letters(cell));
 
-    /// <summary>Text as a cell that a spreadsheet will not run as a formula, nor this reader skip as a comment. Reading undoes it.</summary>
+    /// <summary>
+    /// Text as a cell that a spreadsheet will not run as a formula, nor this reader skip as a comment. Reading undoes it.
+    /// </summary>
     public static string Escape(string text) => NeedsEscape(text) ? $"'{text}" : text;
 
     /// <summary>The index of the column with the first of those names that there is, or −1.</summary>
@@ -100,7 +104,9 @@ internal sealed partial class Table : IDisposable
         }
     }
 
-    /// <summary>As <see cref="RowsWithUnits"/>, for a reader that converts nothing: a row of plain units below the header is left out.</summary>
+    /// <summary>
+    /// As <see cref="RowsWithUnits"/>, for a reader that converts nothing: a row of plain units below the header is left out.
+    /// </summary>
     public IEnumerable<TableRow> Rows() => RowsWithUnits().Where(row =>
         !(row.Location.Line == _headerLocation.Line + 1 && row.Cells.Count > 1 && row.Cells.All(cell => Unit().IsMatch(cell))));
 
@@ -117,8 +123,8 @@ internal sealed partial class Table : IDisposable
 
             if (cells.Length > Header.Length)
             {
-                throw new InputException(
-                    location, $"this row has {cells.Length} cells, but the header has {Header.Length}; quote a cell that holds the separator");
+                throw new InputException(location, $"this row has {cells.Length} cells, but the header has {Header.Length}; "
+                    + "quote a cell that holds the separator");
             }
 
             if (Array.Exists(cells, cell => cell.Contains('\n', StringComparison.Ordinal)) && _parser.RawRecord.Count('"') % 2 == 1)
@@ -126,7 +132,8 @@ internal sealed partial class Table : IDisposable
                 throw new InputException(location, "a quote opens in this row and never closes");
             }
 
-            yield return new(this, location, Array.ConvertAll(cells, cell => cell.StartsWith('\'') && NeedsEscape(cell.AsSpan(1)) ? cell[1..] : cell));
+            yield return new(
+                this, location, Array.ConvertAll(cells, cell => cell.StartsWith('\'') && NeedsEscape(cell.AsSpan(1)) ? cell[1..] : cell));
         }
 
         Numbers.Finish();
@@ -153,7 +160,9 @@ internal sealed partial class Table : IDisposable
                     .Where(split => split.Cells.Length > 0 && isHeader(split.Cells))
                     .OrderByDescending(split => split.Cells.Length)
                     .FirstOrDefault();
-                table = cells is null ? null : new(reader, new(path, line), separator, cells) { Titles = [.. titles.Where(title => title.Length > 0)] };
+                table = cells is null
+                    ? null
+                    : new(reader, new(path, line), separator, cells) { Titles = [.. titles.Where(title => title.Length > 0)] };
                 titles.Add(text[..Math.Min(text.Length, 200)].Trim(' ', ',', ';', '\t', '|', '"'));
             }
 
@@ -210,7 +219,8 @@ internal sealed partial class Table : IDisposable
         }
         catch (CsvHelperException)
         {
-            throw new InputException(_headerLocation with { Line = line }, "a cell is longer than a million characters; is a quote left open?");
+            throw new InputException(
+                _headerLocation with { Line = line }, "a cell is longer than a million characters; is a quote left open?");
         }
     }
 }

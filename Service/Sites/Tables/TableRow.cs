@@ -23,7 +23,8 @@ internal sealed class TableRow(Table table, SourceLocation location, string[] ce
     public double? OptionalNumber(int column) => Optional(column) is null ? null : Number(column);
 
     /// <summary>Several numbers in one cell, with spaces between them.</summary>
-    public double[] Numbers(int column) => Array.ConvertAll(this[column].Split(' ', StringSplitOptions.RemoveEmptyEntries), text => Parse(text, column));
+    public double[] Numbers(int column) =>
+        Array.ConvertAll(this[column].Split(' ', StringSplitOptions.RemoveEmptyEntries), text => Parse(text, column));
 
     /// <summary>Null where the cell is not a number. NaN and infinity count as numbers here.</summary>
     public double? TryNumber(int column) => table.Numbers.Read(this[column], location);

@@ -62,7 +62,8 @@ internal static class Workbook
         var cells = sheets.Where(entry => entry.Name.EndsWith(".xml", StringComparison.Ordinal)).Select(CellWithoutValue);
         if (cells.FirstOrDefault(cell => cell is not null) is { } faulty)
         {
-            throw new InputException(new(path), $"cell {faulty} holds an error, or a formula with no result; mend and save it in a spreadsheet");
+            throw new InputException(
+                new(path), $"cell {faulty} holds an error, or a formula with no result; mend and save it in a spreadsheet");
         }
     }
 

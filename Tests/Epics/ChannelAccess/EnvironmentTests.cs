@@ -74,7 +74,7 @@ public sealed class EnvironmentTests
         var options = CaClientOptions.From(variables);
 
         Assert.Equal(("192.0.2.2:5064", 16 << 20), ($"{options.SearchAddresses.Single()}", options.MaxMessageBytes));
-        Assert.Equal(["192.0.2.1:port", "N0", "10M"], warnings.Select(warning => warning.Split('\'')[1]));
+        Assert.Equal(["N0", "192.0.2.1:port", "10M"], warnings.Select(warning => warning.Split('\'')[1]));
     }
 
     [Fact]

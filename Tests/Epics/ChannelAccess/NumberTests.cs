@@ -31,7 +31,8 @@ public sealed class NumberTests
         var probes = await client.ProbeNumbersAsync(["A", "WAVE", "WAVE.[1]", "WAVE.[2]", "WORD"], Eventually.Deadline);
         var absent = await client.ProbeNumbersAsync(["NOWHERE"], new(canceled: true));
 
-        Assert.Equal((1.5, disabled, 150), (probes["A"].Sample!.Value.Number, probes["A"].Sample!.Alarm, probes["WAVE.[1]"].Sample!.Value.Number));
+        Assert.Equal(
+            (1.5, disabled, 150), (probes["A"].Sample!.Value.Number, probes["A"].Sample!.Alarm, probes["WAVE.[1]"].Sample!.Value.Number));
         Assert.Equal(
             [ReadFailure.Array, ReadFailure.NoSuchElement, ReadFailure.NotNumeric, ReadFailure.NotFound],
             [probes["WAVE"].Failure, probes["WAVE.[2]"].Failure, probes["WORD"].Failure, absent["NOWHERE"].Failure]);
@@ -68,6 +69,7 @@ public sealed class NumberTests
         await HearsAsync(double.NaN, 4, double.NaN);
         Assert.StartsWith("WAVE is an array", Assert.Single(log.Lines));
 
-        Task HearsAsync(params double?[] values) => Eventually.TrueAsync(() => names.Select(name => heard.GetValueOrDefault(name)).SequenceEqual(values));
+        Task HearsAsync(params double?[] values) =>
+            Eventually.TrueAsync(() => names.Select(name => heard.GetValueOrDefault(name)).SequenceEqual(values));
     }
 }

@@ -22,10 +22,12 @@ public sealed class ArchiverTests : IDisposable
     public async Task Each_route_gives_the_shift(string retrieval, params string[] flags)
     {
         // QD was set long ago, is archived only by its setpoint, and is silently absent from getDataAtTime.
-        await using var appliance = new FakeAppliance(Shift.Events.Select(each => each.Pv == Shift.Qd ? each with { Pv = $"{Shift.Qd}-SP", Seconds = -5e6 } : each));
+        await using var appliance = new FakeAppliance(
+            Shift.Events.Select(each => each.Pv == Shift.Qd ? each with { Pv = $"{Shift.Qd}-SP", Seconds = -5e6 } : each));
         appliance.AbsentAtTime.Add($"{Shift.Qd}-SP");
 
-        _shift.AssertIsTheShift((await _shift.ReplayAsync(appliance.Url, [.. Range, "--retrieval", retrieval, "--parallel", "2", .. flags])).Rows);
+        _shift.AssertIsTheShift(
+            (await _shift.ReplayAsync(appliance.Url, [.. Range, "--retrieval", retrieval, "--parallel", "2", .. flags])).Rows);
         Assert.InRange(appliance.InFlight.Max(), 1, 2);
         Assert.Equal(retrieval == "atTime" ? 1 : 2, appliance.Asked.Count(pv => pv == Shift.Qf));
     }
@@ -41,7 +43,9 @@ public sealed class ArchiverTests : IDisposable
 
         var (states, notes) = await LoadAsync(appliance, json, TimeSpan.FromSeconds(2));
 
-        Assert.Equal(Shift.Snapshots().Select(values => values.Select(each => each.Value)), states.Select(state => state.Readings.Select(reading => reading.Value)));
+        Assert.Equal(
+            Shift.Snapshots().Select(values => values.Select(each => each.Value)),
+            states.Select(state => state.Readings.Select(reading => reading.Value)));
         Assert.Empty(notes);
         Assert.All(appliance.Mishaps.Values, Assert.Empty);
     }
@@ -67,7 +71,8 @@ public sealed class ArchiverTests : IDisposable
     public async Task NaN_and_outages_mark_their_rows(string retrieval)
     {
         // The outage of QD shows only on a sample after the end of the range.
-        await using var appliance = new FakeAppliance([.. Shift.Events.Take(3), new(Shift.Sf, 30, double.NaN), new(Shift.Sf, 60, 60), new(Shift.Qd, 230, 53.8, LostAt: 150)]);
+        await using var appliance = new FakeAppliance(
+            [.. Shift.Events.Take(3), new(Shift.Sf, 30, double.NaN), new(Shift.Sf, 60, 60), new(Shift.Qd, 230, 53.8, LostAt: 150)]);
 
         var rows = (await _shift.ReplayAsync(appliance.Url, [.. Range, "--retrieval", retrieval])).Rows;
 
@@ -90,7 +95,8 @@ public sealed class ArchiverTests : IDisposable
     [Fact]
     public async Task An_archiver_that_is_down_fails_the_command()
     {
-        var (exitCode, _, error) = await _shift.RunAsync($"http://127.0.0.1:{Loopback.FreePort()}/retrieval", [.. Range, "--retrieval", "atTime", "--every", "1h"]);
+        var (exitCode, _, error) = await _shift.RunAsync(
+            $"http://127.0.0.1:{Loopback.FreePort()}/retrieval", [.. Range, "--retrieval", "atTime", "--every", "1h"]);
 
         Assert.Equal(1, exitCode);
         Assert.Contains("the archiver cannot be read", error);
@@ -103,7 +109,14 @@ public sealed class ArchiverTests : IDisposable
         await using var appliance = new FakeAppliance(Shift.Events);
         appliance.AbsentAtTime.Add(Shift.Sf);
 
-        var (_, output, _) = await Cli.RunAsync("diff", _shift.SitePath, $"{Shift.Start.AddSeconds(10):O}", $"{Shift.Start.AddSeconds(70):O}", "--input", appliance.Url, "--json");
+        var (_, output, _) = await Cli.RunAsync(
+            "diff",
+            _shift.SitePath,
+            $"{Shift.Start.AddSeconds(10):O}",
+            $"{Shift.Start.AddSeconds(70):O}",
+            "--input",
+            appliance.Url,
+            "--json");
 
         Assert.Equal(90.125, (double)JsonNode.Parse(output)!["changes"]!.AsArray().Single()!["to"]!);
     }
@@ -132,7 +145,8 @@ public sealed class ArchiverTests : IDisposable
     public async Task An_outage_is_seen_however_late_it_ends_and_if_it_never_does(string retrieval, double? endSeconds)
     {
         // More samples follow than fit in the first look at the reply.
-        var after = Enumerable.Range(0, endSeconds is null ? 0 : 2000).Select(i => new Recorded(Shift.Qd, endSeconds!.Value + i, 53.8, i == 0 ? 150 : null));
+        var after = Enumerable.Range(0, endSeconds is null ? 0 : 2000)
+            .Select(i => new Recorded(Shift.Qd, endSeconds!.Value + i, 53.8, i == 0 ? 150 : null));
         await using var appliance = new FakeAppliance([.. Shift.Events.Take(3), .. after]);
         if (endSeconds is null)
         {
@@ -185,7 +199,8 @@ public sealed class ArchiverTests : IDisposable
     {
         await using var appliance = new FakeAppliance(Shift.Events) { Demands = hint == "HTTP 401" ? "Basic other" : null };
 
-        var (exitCode, output, error) = await _shift.RunAsync(url.Replace("HOST", new Uri(appliance.Url).Authority, StringComparison.Ordinal), Range);
+        var (exitCode, output, error) =
+            await _shift.RunAsync(url.Replace("HOST", new Uri(appliance.Url).Authority, StringComparison.Ordinal), Range);
 
         Assert.Equal(expectedExit, exitCode);
         Assert.Contains(hint, error);

@@ -70,7 +70,8 @@ internal sealed class FakeAppliance : IAsyncDisposable
     public ValueTask DisposeAsync() => _app.DisposeAsync();
 
     private static DateTimeOffset Time(HttpRequest request, string name) =>
-        DateTimeOffset.ParseExact(request.Query[name]!, "yyyy-MM-ddTHH:mm:ss.fffZ", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal);
+        DateTimeOffset.ParseExact(
+            request.Query[name]!, "yyyy-MM-ddTHH:mm:ss.fffZ", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal);
 
     private async Task AnswerAsync(HttpContext context)
     {
@@ -90,15 +91,18 @@ internal sealed class FakeAppliance : IAsyncDisposable
         {
             response.StatusCode = 404;
         }
-        else if (request.QueryString.Value.AsSpan().ContainsAny("{}^+") || (request.Method == "POST" && request.ContentType != "application/json"))
+        else if (request.QueryString.Value.AsSpan().ContainsAny("{}^+")
+            || (request.Method == "POST" && request.ContentType != "application/json"))
         {
             response.StatusCode = 400;
         }
         else if (request is { Method: "POST", Path.Value: "/retrieval/data/getDataAtTime" })
         {
             var names = (await JsonSerializer.DeserializeAsync<string[]>(request.Body))!.Except(AbsentAtTime);
-            var found = names.Select(pv => Values.LastOrDefault(each => each.Pv == pv && each.Time <= Time(request, "at"))).OfType<Recorded>();
-            await response.WriteAsync($"{{{string.Join(',', found.Select(each => $"\"{each.Pv}\": {Formats.Entry(each with { LostAt = null })}"))}}}");
+            var found =
+                names.Select(pv => Values.LastOrDefault(each => each.Pv == pv && each.Time <= Time(request, "at"))).OfType<Recorded>();
+            await response.WriteAsync(
+                $"{{{string.Join(',', found.Select(each => $"\"{each.Pv}\": {Formats.Entry(each with { LostAt = null })}"))}}}");
         }
         else
         {
@@ -121,7 +125,8 @@ internal sealed class FakeAppliance : IAsyncDisposable
             return;
         }
 
-        var values = all[Math.Max(0, all.FindLastIndex(each => each.Time <= Time(context.Request, "from")))..^(mishap == Mishap.CutBetweenSamples ? 1 : 0)];
+        var opening = Math.Max(0, all.FindLastIndex(each => each.Time <= Time(context.Request, "from")));
+        var values = all[opening..^(mishap == Mishap.CutBetweenSamples ? 1 : 0)];
         var outage = StillLost.TryGetValue(pv, out var since) ? Formats.RawOutage(new(pv, 0, 0, since)) : [];
         var body = context.Request.Path == "/retrieval/data/getData.raw"
             ? [.. Formats.Raw(values), .. outage]

@@ -98,7 +98,8 @@ public sealed class HistoryTableTests : IDisposable
     [InlineData("time,pv,value,alarm_severity|2025-03-04 21:00,T:SF:RB,0,INVALID")]
     [InlineData("time,pv,value,Status|2025-03-04 21:00,T:SF:RB,0,INVALID_ALARM")]
     [InlineData("time,T:SF:RB,T:SF:RB severity|2025-03-04 21:00,0,3")]
-    public async Task An_invalid_value_is_not_used(string table) => Assert.Equal(Quality.Invalid, (await LoadAsync(Write(table)))[0].Quality);
+    public async Task An_invalid_value_is_not_used(string table) =>
+        Assert.Equal(Quality.Invalid, (await LoadAsync(Write(table)))[0].Quality);
 
     [Theory]
     [InlineData("time,pv,value,stat|2025-03-04 21:00,T:SF:RB,1,DISABLE", nameof(Quality.Disabled))]
@@ -110,7 +111,8 @@ public sealed class HistoryTableTests : IDisposable
 
     [Fact]
     public async Task The_year_may_come_first() =>
-        Assert.Equal(Time, (await LoadAsync(Write("time,T:SF:RB|25/03/04 21:00,1"), request => request with { DateOrder = DateOrder.Ymd })).Time);
+        Assert.Equal(
+            Time, (await LoadAsync(Write("time,T:SF:RB|25/03/04 21:00,1"), request => request with { DateOrder = DateOrder.Ymd })).Time);
 
     [Fact]
     public async Task The_output_of_caget_is_a_snapshot() =>
@@ -130,7 +132,8 @@ public sealed class HistoryTableTests : IDisposable
     [Fact]
     public async Task Too_many_steps_are_refused_unless_shards_share_them()
     {
-        var (path, hours) = (Write(Plain), new HistoryRequest([], TimeZoneInfo.Utc) { Every = TimeSpan.FromMilliseconds(1), To = Time.AddHours(5) });
+        var (path, hours) =
+            (Write(Plain), new HistoryRequest([], TimeZoneInfo.Utc) { Every = TimeSpan.FromMilliseconds(1), To = Time.AddHours(5) });
 
         var refusal = await Assert.ThrowsAsync<InputException>(() => LoadAsync(path, _ => hours with { Inputs = [path] }));
 
@@ -174,10 +177,11 @@ public sealed class HistoryTableTests : IDisposable
     {
         var rows = string.Concat(Enumerable.Range(0, 20_000).Select(i => $"{1741122000 + i},T:SF:RB,{i}\n"));
         object[][] Sheet(object value) => [["time", "pv", "value"], ["2025-03-04", "T:SF:RB", value]];
+        var comment = Packed(Encoding.UTF8.GetBytes($"#{new string('x', 500_000)}\n"));
         var path = Write("history", kind switch
         {
             "cut" => Packed(Encoding.UTF8.GetBytes(Plain + rows))[..^2000],
-            "bomb" => [.. Packed(Encoding.UTF8.GetBytes(Plain)), .. Enumerable.Repeat(Packed(Encoding.UTF8.GetBytes($"#{new string('x', 500_000)}\n")), 140).SelectMany(part => part)],
+            "bomb" => [.. Packed(Encoding.UTF8.GetBytes(Plain)), .. Enumerable.Repeat(comment, 140).SelectMany(part => part)],
             "line" => Encoding.UTF8.GetBytes(Plain + new string(',', 5 << 20)),
             "array" => Encoding.UTF8.GetBytes($$"""{"T:SF:RB": {"val": [{{new StringBuilder().Insert(0, "1,", 1 << 20)}}"""),
             "two sheets" => Xlsx.Of(Sheet(1.0), Sheet(2.0)),
@@ -213,7 +217,8 @@ public sealed class HistoryTableTests : IDisposable
     private async Task<MachineState> LoadAsync(string path, Func<HistoryRequest, HistoryRequest>? change = null)
     {
         var request = new HistoryRequest([path], TimeZoneInfo.Utc);
-        using var history = await HistoryLoader.LoadAsync(new Calculator(_site.Load()), change?.Invoke(request) ?? request, _notes, _ => { }, Eventually.Deadline);
+        using var history = await HistoryLoader.LoadAsync(
+            new Calculator(_site.Load()), change?.Invoke(request) ?? request, _notes, _ => { }, Eventually.Deadline);
         return history.States(every: null).Last();
     }
 }

@@ -49,7 +49,11 @@ public sealed class WaveformTests : IDisposable
     public async Task An_archived_array_is_fetched_once_and_an_element_past_its_end_has_no_value()
     {
         await using var appliance = new FakeAppliance(
-            [new("Q:RB", 0, 0) { Elements = [53.5, 9, 55.5] }, new("Q:RB", 5, 0) { Elements = [54, 9] }, new("Q:RB", 99, 0) { Elements = [1, 1] }]);
+        [
+            new("Q:RB", 0, 0) { Elements = [53.5, 9, 55.5] },
+            new("Q:RB", 5, 0) { Elements = [54, 9] },
+            new("Q:RB", 99, 0) { Elements = [1, 1] },
+        ]);
 
         Assert.Equal([Reading.Good(double.NaN), Reading.Good(54)], await LastReadingsAsync(appliance.Url));
         Assert.Equal(["Q:RB", "Q:SP"], appliance.Asked.Order(StringComparer.Ordinal));

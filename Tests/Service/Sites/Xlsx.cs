@@ -19,7 +19,11 @@ internal static class Xlsx
             Add(zip, "workbook.xml", Tag("workbook", Tag("sheets", numbers.Select(n =>
                 Tag("sheet", Set("name", $"Sheet{n}"), Set("sheetId", n), Set(Links + "id", $"r{n}"))))));
             Add(zip, "_rels/workbook.xml.rels", new(Package + "Relationships", numbers.Select(n =>
-                new XElement(Package + "Relationship", Set("Id", $"r{n}"), Set("Type", $"{Links}/worksheet"), Set("Target", $"worksheets/sheet{n}.xml")))));
+                new XElement(
+                    Package + "Relationship",
+                    Set("Id", $"r{n}"),
+                    Set("Type", $"{Links}/worksheet"),
+                    Set("Target", $"worksheets/sheet{n}.xml")))));
             Add(zip, "styles.xml", Tag("styleSheet", Tag("cellXfs", Tag("xf", Set("numFmtId", 0)), Tag("xf", Set("numFmtId", 22)))));
             numbers.ForEach(n => Add(zip, $"worksheets/sheet{n}.xml", Tag("worksheet", Tag("sheetData", sheets[n - 1].Select(Row)))));
         }
@@ -28,7 +32,10 @@ internal static class Xlsx
     }
 
     private static XElement Row(object[] cells, int row) =>
-        Tag("row", Set("r", row + 1), cells.Select((cell, column) => Tag("c", Set("r", $"{(char)('A' + column)}{row + 1}"), Content(cell))));
+        Tag(
+            "row",
+            Set("r", row + 1),
+            cells.Select((cell, column) => Tag("c", Set("r", $"{(char)('A' + column)}{row + 1}"), Content(cell))));
 
     private static object[] Content(object cell) => cell switch
     {
