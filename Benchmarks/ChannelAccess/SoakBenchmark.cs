@@ -3,7 +3,7 @@ using System.Diagnostics;
 using System.Net;
 using Aia.Epics.ChannelAccess;
 using Aia.Service.Hosting;
-using Aia.Service.Publishing;
+using Aia.Service.Stages;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Aia.Benchmarks.ChannelAccess;
@@ -30,10 +30,11 @@ internal static class SoakBenchmark
     {
         using var machine = new SoakMachine(inputCount);
         await using var ioc = new CaServer(machine.Pvs, AnyPort);
-        await using var daemon = await Daemon.StartAsync(new(new(machine.Site), AnyPort, Searching(ioc.Port), machine.StateFolder) { WithPage = false }, NullLoggerFactory.Instance);
+        var setup = new DaemonSetup(AllStages.RunnerOf(machine.Site), AnyPort, Searching(ioc.Port), machine.StateFolder);
+        await using var daemon = await Daemon.StartAsync(setup, NullLoggerFactory.Instance);
 
         // The health PVs never come to rest, so they have no final value.
-        string[] names = [.. PvTable.For(machine.Site).Where(pv => pv.Group != PvGroup.Health).Select(pv => machine.Site.Options.Prefix + pv.Name)];
+        string[] names = [.. setup.Runner.Catalogue.Pvs.Where(pv => pv.Group != DaemonGroups.Health).Select(pv => machine.Site.Options.Prefix + pv.Name)];
         CaClient[] clients = [.. Enumerable.Range(0, clientCount).Select(_ => new CaClient(Searching(daemon.Port)))];
         Watcher[] watchers = [.. from client in clients from name in names select new Watcher(client, name)];
         await SettleAsync(machine, daemon, watchers);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Net.Sockets;
 using Aia.Physics.Files;
 
 namespace Aia.Service.Commands;
@@ -48,7 +49,9 @@ internal static class CommandLine
         }
         catch (Exception failure)
         {
-            await error.WriteLineAsync($"aia: {failure.Message}");
+            // Bad input, a lost source and an interrupt explain themselves. Anything else is our fault, and needs its stack.
+            var isExpected = failure is InputException or IOException or UnauthorizedAccessException or SocketException or OperationCanceledException;
+            await error.WriteLineAsync(isExpected ? $"aia: {failure.Message}" : $"aia: {failure.Message}{Environment.NewLine}{failure}");
             return failure is InputException ? ExitCode.BadInput : ExitCode.Failed;
         }
     }

@@ -4,6 +4,7 @@ using Aia.Epics.ChannelAccess;
 using Aia.Physics.Files;
 using Aia.Service.Hosting;
 using Aia.Service.Simulation;
+using Aia.Service.Stages;
 using Serilog.Events;
 
 namespace Aia.Service.Commands;
@@ -38,7 +39,7 @@ internal static class DemoCommand
                 MaxMessageBytes = EpicsEnvironment.MaxMessageBytes,
             };
             var client = new CaClientOptions { SearchAddresses = [new(IPAddress.Loopback, simulator.Port)], MaxSearchPeriod = TimeSpan.FromSeconds(1) };
-            var setup = new DaemonSetup(new(site), server, client, folder) { Simulator = simulator, WithPage = true };
+            var setup = new DaemonSetup(AllStages.RunnerOf(site), server, client, folder) { Simulator = simulator, WithPage = true };
             await using var supervisor = new Supervisor(await Daemon.StartAsync(setup, loggers), () => setup, loggers);
             await using var console = new DemoConsole(supervisor.Daemon, simulator, parsed.InvocationConfiguration.Output);
             await ServiceHost.RunAsync(supervisor, reloadOnHangUp: false, loggers, cancellation);

@@ -2,6 +2,7 @@ using System.Threading.Channels;
 using Aia.Service.Hosting;
 using Aia.Service.Pipeline;
 using Aia.Service.Simulation;
+using Aia.Service.Stages;
 
 namespace Aia.Service.Commands;
 
@@ -14,7 +15,7 @@ internal sealed class DemoConsole : IViewSink, IAsyncDisposable
 
     public DemoConsole(Daemon daemon, Simulator simulator, TextWriter output)
     {
-        var site = daemon.Setup.Calculator.Site;
+        var site = daemon.Setup.Site;
         var (prefix, supply) = (site.Options.Prefix, simulator.ExampleSupply);
         var write = supply is null ? "" : $"caput '{supply.SetpointPv ?? supply.Pv}'";
         output.WriteLine($"""
@@ -43,20 +44,23 @@ internal sealed class DemoConsole : IViewSink, IAsyncDisposable
         if (view.Result is { Sequence: > 0 } result && !ReferenceEquals(result, _last?.Result))
         {
             var numbers = result.Tune is { } tune ? $"tunes {tune.X:F4} / {tune.Y:F4}  aperture +{1e3 * result.Aperture?.PlusM:F1} / -{1e3 * result.Aperture?.MinusM:F1} mm  " : "";
-            Print(result, $"{result.Status.Label(),-8} {numbers}in {result.CalcTime.TotalMilliseconds:F0} ms{(result.Concerns.IsEmpty ? "" : $"  {result.Message}")}");
+            var reason = view.Concerns.IsEmpty ? "" : $"  {view.Message}";
+            Print(result, $"{view.Status.Label(),-8} {numbers}in {result.CalcTime.TotalMilliseconds:F0} ms{reason}");
         }
 
-        if (view.Tracked is { Tracking.OnMomentum.Aperture: var aperture } tracked && !ReferenceEquals(tracked, _last?.Tracked))
+        if (IsNew(TrackingStage.Stage) && TrackingStage.Stage.In(view) is { OnMomentum.Aperture: var aperture, Turns: var turns })
         {
-            Print(tracked.Result, $"tracked  aperture +{1e3 * aperture.PlusM:F1} / -{1e3 * aperture.MinusM:F1} mm over {tracked.Tracking.Turns} turns");
+            Print(TrackingStage.Stage.ResultIn(view)!, $"tracked  aperture +{1e3 * aperture.PlusM:F1} / -{1e3 * aperture.MinusM:F1} mm over {turns} turns");
         }
 
-        if (view.Ranking is { Changes: [var first, ..] } ranking && !ReferenceEquals(ranking, _last?.Ranking))
+        if (IsNew(RankingStage.Stage) && RankingStage.Stage.In(view)?.Lines().FirstOrDefault() is { } first)
         {
-            Print(ranking.Result, $"why      {first}");
+            Print(RankingStage.Stage.ResultIn(view)!, $"why      {first}");
         }
 
         _last = view;
+
+        bool IsNew(Stage stage) => _last is null || !ReferenceEquals(stage.SourceIn(view), stage.SourceIn(_last));
     }
 
     public async ValueTask DisposeAsync()

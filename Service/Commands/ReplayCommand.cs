@@ -7,6 +7,7 @@ using Aia.Service.Pipeline;
 using Aia.Service.Replay;
 using Aia.Service.Replay.Sources;
 using Aia.Service.Reports;
+using Aia.Service.Stages;
 using Spectre.Console;
 using static Aia.Service.Commands.OptionValues;
 
@@ -19,6 +20,7 @@ internal sealed class ReplayCommand
     private readonly SiteArgument _site;
     private readonly HistoryArguments _history;
     private readonly ReportArguments _report;
+    private readonly JudgingArguments _judging;
     private readonly Option<string[]> _input = new("--input") { HelpName = "FILE_OR_URL", Description = "A file, a folder, a journal or an archiver's retrieval URL. May be repeated.", Required = true };
     private readonly Option<string> _from = Named<string>("--from", "T", "The start, such as 2024-03-01T22:00Z. Default: the record's own.");
     private readonly Option<string> _to = Named<string>("--to", "T", "The end, or now. Default: the record's own.");
@@ -33,6 +35,7 @@ internal sealed class ReplayCommand
     {
         _site = new(_command);
         _command.AddAll(_input, _from, _to, _every, _out, _track, _shard, _publish, _speed);
+        _judging = new(_command, "those on which the site sets limits", "a journal's own, or else the first sound row");
         (_history, _report) = (new(_command, Retrieval.Raw), new(_command));
 
         // The parser listens for Ctrl+C only once the action has returned its task.
@@ -46,13 +49,13 @@ internal sealed class ReplayCommand
         : throw new InputException($"--shard: '{text}' must be i/n, with i from 1 to n.");
 
     /// <summary>Names everything that decides the rows.</summary>
-    private static string RunIdentity(Calculator calculator, IHistory history, HistoryRequest request, Replayer replayer)
+    private static string RunIdentity(Calculator calculator, IHistory history, HistoryRequest request, params object[] choices)
     {
         var (site, version) = (calculator.Site.Options, typeof(ReplayCommand).Module.ModuleVersionId);
         object?[] parts =
         [
-            version, calculator.Site.Identity, site.Momenta, site.Deadbands, site.Trigger, site.Analysis, site.Alarms,
-            history.Identity, history.From, history.To, request.Every, request.FillFromDesign, replayer.Shard, replayer.Tracking,
+            version, calculator.Site.Identity, site.Momenta, site.Deadbands, site.Trigger, site.Analysis, site.Alarms, site.Tracking,
+            history.Identity, history.From, history.To, request.Every, request.FillFromDesign, .. choices,
         ];
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(JsonSerializer.Serialize(parts))), 0, 5);
     }
@@ -71,23 +74,43 @@ internal sealed class ReplayCommand
             : request;
     }
 
+    /// <summary>A row's verdict is the daemon's only as far as the same stages have run, so those left out are named.</summary>
+    private ImmutableArray<Stage> ChooseStages(ParseResult parsed, Catalogue catalogue, HistoryNotes notes)
+    {
+        var chosen = _judging.Stages(parsed, catalogue) ?? [.. catalogue.DecisiveStages];
+        var stages = catalogue.WithForerunners(parsed.GetValue(_track) ? chosen.Add(TrackingStage.Stage) : chosen);
+        foreach (var stage in catalogue.MachineStages.Except(stages))
+        {
+            notes.Add("Stages not run, and so not judged (see --stages)", stage.Name);
+        }
+
+        return stages;
+    }
+
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var (request, shard, files, console) = (ReadRequest(parsed), ParseShard(parsed.GetValue(_shard)), _report.Read(parsed), parsed.InvocationConfiguration);
         var (outPath, speed) = (parsed.OutputPath(_out, RowFile.Extensions), parsed.Number(_speed));
         var fault = outPath is null && !parsed.GetValue(_publish) ? "give --out FILE, or --publish."
-            : outPath is not null && request.Inputs.Any(input => !HistoryLoader.IsUrl(input) && Path.GetFullPath(input) == Path.GetFullPath(outPath)) ? "--out would overwrite an input."
             : speed is not null && !(parsed.GetValue(_publish) && speed >= 1e-3) ? "--speed goes with --publish, and must be at least 0.001."
             : null;
-        var calculator = fault is null ? new Calculator(_site.Load(parsed)) : throw new InputException(fault);
-        var (notes, progress) = (new HistoryNotes(), TextReport.Progress(console.Error));
+        var site = fault is null ? _site.Load(parsed) : throw new InputException(fault);
+        OutputFile.RefuseInputs([outPath, files.HtmlPath], [.. site.Files, .. request.Inputs, _judging.ReferencePath(parsed)]);
 
-        using var history = await progress.StartAsync(bars => HistoryLoader.LoadAsync(calculator, request, notes, Bar(bars, "Reading"), cancellation));
-        var replayer = new Replayer(calculator, history) { Every = request.Every, Shard = shard, Tracking = parsed.GetValue(_track) ? calculator.Tracking with { Threads = 1 } : null };
+        // The rows share the cores, so each has one thread.
+        var runner = AllStages.RunnerOf(site);
+        runner = runner with { Tracking = runner.Tracking with { Threads = 1 } };
+        var (notes, progress) = (new HistoryNotes(), TextReport.Progress(console.Error));
+        var stages = ChooseStages(parsed, runner.Catalogue, notes);
+        var references = new PastReferences(runner, stages, _judging.Timeline(parsed, site, request.Inputs));
+
+        using var history = await progress.StartAsync(bars => HistoryLoader.LoadAsync(runner.Calculator, request, notes, Bar(bars, "Reading"), cancellation));
+        var replayer = new Replayer(runner, history, stages, references) { Every = request.Every, Shard = shard };
         var (start, end) = (shard.Start(history), shard.End(history));
-        var summary = new ReplaySummary(calculator, start, end, request.Zone);
-        using var file = outPath is null ? null : new RowFile(outPath, RunIdentity(calculator, history, request, replayer), replayer.Columns);
-        await using var player = parsed.GetValue(_publish) ? await ReplayPlayer.StartAsync(calculator, start, speed ?? 1, console.Error) : null;
+        var summary = new ReplaySummary(runner, replayer.Columns, start, end, request.Zone);
+        var identity = RunIdentity(runner.Calculator, history, request, shard, stages.Select(stage => stage.Name), references.Identity);
+        using var file = outPath is null ? null : new RowFile(outPath, identity, replayer.Columns);
+        await using var player = parsed.GetValue(_publish) ? await ReplayPlayer.StartAsync(runner, start, speed ?? 1, console.Error) : null;
         try
         {
             await progress.StartAsync(async bars =>

@@ -13,8 +13,8 @@ internal static class ServeCommand
         command.SetAction(async (parsed, cancellation) =>
         {
             var setup = Prepare();
-            var site = setup.Calculator.Site;
-            using var loggers = Logging.Create(Folders.Logs(site, Folders.Writable(setup.StateFolder)));
+            var site = setup.Site;
+            using var loggers = Logging.Create(Folders.Logs(site, setup.StateFolder));
             await using var supervisor = new Supervisor(await Daemon.StartAsync(setup, loggers), Prepare, loggers);
             foreach (var warning in site.Warnings)
             {
@@ -24,11 +24,7 @@ internal static class ServeCommand
             await ServiceHost.RunAsync(supervisor, reloadOnHangUp: true, loggers, cancellation);
             return ExitCode.Done;
 
-            DaemonSetup Prepare()
-            {
-                var loaded = siteArgument.Load(parsed);
-                return new(new(loaded), EpicsEnvironment.Server(loaded), EpicsEnvironment.Client(loaded), Folders.State(loaded)) { WithPage = true };
-            }
+            DaemonSetup Prepare() => DaemonSetup.For(siteArgument.Load(parsed));
         });
         return command;
     }

@@ -1,12 +1,13 @@
+using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using Aia.Service.Pipeline;
-using Aia.Service.Publishing;
 using Aia.Service.Sites;
+using Aia.Service.Stages;
 
 namespace Aia.Service.Displays;
 
 /// <summary>The files that <c>aia export</c> writes, all from the table of PVs.</summary>
-internal static class ControlRoomFiles
+internal static partial class ControlRoomFiles
 {
     private const string Overview = "aia-overview.bob", Detail = "aia-detail.bob";
 
@@ -18,8 +19,9 @@ internal static class ControlRoomFiles
 
     public static IEnumerable<(string Name, string Content)> For(Site site)
     {
-        var (screens, pvs, prefix) = (new Screens(site), PvTable.For(site), site.Options.Prefix);
-        var archived = pvs.Where(pv => pv.Group is not (PvGroup.Control or PvGroup.WhatIf) && (pv.IsText || pv.Capacity <= LongestArchivedWaveform));
+        var catalogue = AllStages.CatalogueOf(site);
+        var (screens, pvs, prefix) = (new Screens(catalogue), catalogue.Pvs, site.Options.Prefix);
+        var archived = pvs.Where(pv => pv.Write is null && pv.Group != WhatIfStage.Stage && (pv.IsText || pv.Capacity <= LongestArchivedWaveform));
         return
         [
             (Overview, Xml(PhoebusDisplay.From(screens.Overview(Detail), prefix))),
@@ -31,13 +33,13 @@ internal static class ControlRoomFiles
     }
 
     /// <summary>The status, and each PV that has limits of its own.</summary>
-    private static XElement Alarms(Site site, ImmutableArray<PvDefinition> pvs)
+    private static XElement Alarms(Site site, ImmutableArray<Quantity> pvs)
     {
         var prefix = site.Options.Prefix;
         return new("config", new XAttribute("name", "Accelerator"), new XElement(
             "component",
             new XAttribute("name", "Dynamic aperture"),
-            pvs.Where(pv => pv is { Group: PvGroup.Status, IsText: false } || pv.Limits != default).Select(pv => new XElement(
+            pvs.Where(pv => pv is { IsVerdict: true, IsText: false } || !pv.Rules.IsEmpty).Select(pv => new XElement(
                 "pv",
                 new XAttribute("name", prefix + pv.Name),
                 new XElement("description", $"{site.Name}: {pv.Description}"),
@@ -45,7 +47,7 @@ internal static class ControlRoomFiles
                 new XElement("latching", false),
 
                 // The status takes up every other alarm, so it alone speaks.
-                new XElement("annunciating", pv.Group == PvGroup.Status),
+                new XElement("annunciating", pv.IsVerdict),
                 new XElement("delay", AlarmDelaySeconds),
                 Entry("guidance", "What to do", Guidance(pv, prefix)),
                 Entry("display", "Overview", Overview)))));
@@ -53,13 +55,12 @@ internal static class ControlRoomFiles
         static XElement Entry(string tag, string title, string details) => new(tag, new XElement("title", title), new XElement("details", details));
     }
 
-    private static string Guidance(PvDefinition pv, string prefix) => pv.Topics switch
-    {
-        [Topic.Aperture or Topic.Loss, ..] => $"The aperture has shrunk, which costs injection efficiency and lifetime. {prefix}WHY:1 names the supply most to blame; check it against its setpoint.",
-        [Topic.Resonance, ..] => $"The tunes are near the line in {prefix}RESONANCE:NAME. Compare them with the measured tunes, and move them away.",
-        [Topic.Disagreement, ..] => $"The quick estimate and tracking disagree. Trust {prefix}DA:TRACKED:X:PLUS and {prefix}DA:TRACKED:X:MINUS.",
-        _ => $"{prefix}MESSAGE gives the reason. If the PV is disconnected, the aia daemon is not running. It never writes to the machine.",
-    };
+    /// <summary>With the site's prefix before each PV that it names.</summary>
+    private static string Guidance(Quantity pv, string prefix) =>
+        PvName().Replace(pv.Guidance ?? "MESSAGE gives the reason, and WHY:1 the input most to blame.", name => prefix + name.Value);
+
+    [GeneratedRegex(@"\bMESSAGE\b|\b[A-Z]+(:[A-Z0-9]+)+")]
+    private static partial Regex PvName();
 
     private static string Xml(XElement root) => $"{new XDeclaration("1.0", "UTF-8", null)}\n{root}\n";
 }

@@ -1,24 +1,23 @@
 using System.Drawing;
-using Aia.Service.Publishing;
-using Aia.Service.Sites;
+using Aia.Service.Pipeline;
 using static Aia.Service.Displays.Screen;
 
 namespace Aia.Service.Displays;
 
 /// <summary>The layouts. Every PV is looked up in the table that the daemon serves, so a screen cannot name one that is not there.</summary>
-internal sealed class Screens(Site site)
+internal sealed class Screens(Catalogue catalogue)
 {
     private const int Column = 300, Gap = 10;
 
     private static readonly Color Blue = Color.FromArgb(0x2F, 0x86, 0xE0), Orange = Color.FromArgb(0xE8, 0x82, 0x0C), Green = Color.FromArgb(0x12, 0xA1, 0x8A);
 
-    private readonly OrderedDictionary<string, PvDefinition> _pvs = new(PvTable.For(site).Select(pv => KeyValuePair.Create(pv.Name, pv)));
+    private readonly OrderedDictionary<string, Quantity> _pvs = new(catalogue.Pvs.Select(pv => KeyValuePair.Create(pv.Name, pv)));
 
     /// <summary>To be read from across the room.</summary>
     /// <param name="detailFile">The screen that its button opens; null for no button.</param>
-    public Screen Overview(string? detailFile) => new($"{site.Name}: dynamic aperture",
+    public Screen Overview(string? detailFile) => new($"{catalogue.Site.Name}: dynamic aperture",
     [
-        new Caption(Cell(0, 20, 3, 40), $"{site.Name}: dynamic aperture", 28),
+        new Caption(Cell(0, 20, 3, 40), $"{catalogue.Site.Name}: dynamic aperture", 28),
         .. detailFile is null ? [] : new[] { new Link(Cell(3, 20, 1, 40), "Physics detail", detailFile) },
         Value(Cell(0, 70, 1, 70), "STATUS", 40),
         Value(Cell(1, 70, 3, 70), "MESSAGE", 20),
@@ -41,9 +40,9 @@ internal sealed class Screens(Site site)
     {
         const string X = "x (mm)", Amplitude = "x from the closed orbit (mm)";
         const int Width = 450, Height = 290, Top = 80, Row = 24;
-        var numbers = _pvs.Values.Where(pv => pv is { Capacity: 1, Group: PvGroup.Result or PvGroup.Tracking or PvGroup.Survey }).ToList();
+        var numbers = _pvs.Values.Where(pv => pv is { Capacity: 1, IsVerdict: false, Group.DescribesMachine: true }).ToList();
         var rows = (numbers.Count + 3) / 4;
-        return new($"{site.Name}: physics detail",
+        return new($"{catalogue.Site.Name}: physics detail",
         [
             Value(Cell(0, 20, 1, 50), "STATUS", 30),
             Value(Cell(1, 20, 4, 50), "MESSAGE", 18),

@@ -6,6 +6,8 @@ namespace Aia.Service.Hosting;
 /// <summary>Where a daemon writes: as the site says, else as systemd says, else in the user's data folder.</summary>
 internal static class Folders
 {
+    private const string LockName = "daemon.lock";
+
     public static string State(Site site) => site.Options.Folders.State ?? FromSystemd("STATE_DIRECTORY") ?? Path.Combine(UserData(), FileName(site.Name));
 
     /// <summary>Apart from a real daemon's, and from another demo's. A user with no home gets a temporary one.</summary>
@@ -35,6 +37,34 @@ internal static class Folders
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
             throw new InputException($"cannot write in the folder {folder}: {failure.Message} Choose another with --folders:state or --folders:logs.");
+        }
+    }
+
+    /// <summary>What makes a folder impossible for any user. It creates nothing, since the daemon may run as someone else.</summary>
+    /// <exception cref="InputException">It is a file, or lies below one.</exception>
+    public static void RefuseFileInPath(string folder)
+    {
+        for (var path = folder; !string.IsNullOrEmpty(path); path = Path.GetDirectoryName(path))
+        {
+            if (File.Exists(path))
+            {
+                throw new InputException($"cannot write in the folder {folder}: {path} is a file");
+            }
+        }
+    }
+
+    /// <summary>Claims a state folder until the result is disposed, or the process ends in any way.</summary>
+    /// <exception cref="InputException">It cannot be written, or another daemon has it.</exception>
+    public static IDisposable Lock(string folder)
+    {
+        var path = Path.Combine(Writable(folder), LockName);
+        try
+        {
+            return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException)
+        {
+            throw new InputException($"another aia is using the state folder {folder}; stop it, or choose another with --folders:state");
         }
     }
 

@@ -1,3 +1,4 @@
+using Aia.Physics.Files;
 using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Hosting;
@@ -10,26 +11,52 @@ internal sealed class Supervisor(Daemon first, Func<DaemonSetup> prepare, ILogge
 
     public Daemon Daemon => _daemon;
 
-    /// <summary>The new site is read and checked while the old one still runs, and the old one comes back if the new one cannot start.</summary>
+    /// <summary>The new site is read and checked while the old one still runs. If it cannot start all the same, the old one starts again.</summary>
     public async Task ReloadAsync()
     {
-        var (old, stopped) = (_daemon, false);
+        var old = _daemon;
+        DaemonSetup setup;
         try
         {
-            var setup = prepare();
-            setup.Calculator.Site.Options.Control.Networks();
-            Folders.Writable(setup.StateFolder);
-            stopped = true;
-            await old.DisposeAsync();
+            setup = prepare();
+            RefuseWhatIsTaken(setup, old);
+        }
+        catch (Exception failure)
+        {
+            _logger.LogError(StackOf(failure), "The reload failed, so the old site stays: {Reason}", failure.Message);
+            return;
+        }
+
+        await old.DisposeAsync();
+        try
+        {
             _daemon = await Daemon.StartAsync(setup, loggers);
             _logger.LogInformation("Reloaded the site");
         }
         catch (Exception failure)
         {
-            _daemon = stopped ? await Daemon.StartAsync(old.Setup, loggers) : old;
-            _logger.LogError("The reload failed, so the old site stays: {Reason}", failure.Message);
+            _logger.LogError(StackOf(failure), "The new site could not start, so the old one starts again: {Reason}", failure.Message);
+            _daemon = await Daemon.StartAsync(old.Setup, loggers);
         }
     }
 
     public ValueTask DisposeAsync() => _daemon.DisposeAsync();
+
+    /// <summary>A refusal explains itself.</summary>
+    private static Exception? StackOf(Exception failure) => failure is InputException ? null : failure;
+
+    /// <summary>What the old daemon holds will be free. A page that it never had is no reason to refuse.</summary>
+    private static void RefuseWhatIsTaken(DaemonSetup setup, Daemon old)
+    {
+        if (Path.GetFullPath(setup.StateFolder) != Path.GetFullPath(old.Setup.StateFolder))
+        {
+            Folders.Lock(setup.StateFolder).Dispose();
+        }
+
+        if (setup.PageEndPoint is { } page && !page.Equals(old.Setup.PageEndPoint)
+            && Ports.FaultOfPage(page.Port == old.PageUrl?.Port ? new(page.Address, 0) : page) is { } fault)
+        {
+            throw new InputException(fault);
+        }
+    }
 }

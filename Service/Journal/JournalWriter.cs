@@ -1,153 +1,192 @@
-using System.Text.Json;
 using System.Threading.Channels;
 using Aia.Service.Pipeline;
-using Aia.Service.Reports.Trends;
-using Aia.Service.Sites;
+using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
-using static Aia.Service.Journal.JournalDatabase;
 
 namespace Aia.Service.Journal;
 
-/// <summary>Records each result with its inputs, on its own thread. A slow, full or broken disk costs results in the journal, and nothing else.</summary>
+/// <summary>Records each result with its inputs, on its own thread. A slow, full or broken disk costs results in the journal, and says so.</summary>
 internal sealed class JournalWriter : IViewSink, IAsyncDisposable
 {
     /// <summary>How often the journal notes that the daemon is alive, so that a reader can tell a quiet machine from a dead daemon.</summary>
     public static readonly TimeSpan AlivePeriod = TimeSpan.FromSeconds(10);
 
-    private const int MostWaiting = 64;
+    private const int MostWaiting = 256;
 
-    /// <summary>Few enough that making room takes little room itself.</summary>
-    private const int PrunedAtOnce = 20;
+    /// <summary>How long a loss is told once it is over, so that someone sees it.</summary>
+    private static readonly TimeSpan LossShown = TimeSpan.FromMinutes(10);
 
-    private readonly Site _site;
-    private readonly string _path;
+    private readonly Catalogue _catalogue;
     private readonly TimeProvider _clock;
     private readonly ILogger _logger;
-    private readonly Channel<View> _waiting = Channel.CreateBounded<View>(new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<JournalNews> _waiting;
     private readonly Task _writing;
-    private (View View, long Timestamp)? _queued;
+    private (View View, JournalNews News, long Timestamp)? _queued;
     private JournalDatabase? _database;
-    private long? _run;
-    private (long Result, long Tracked) _written;
-    private bool _failing;
+    private JournalRun? _run;
+    private volatile string? _failure;
+    private volatile Loss? _loss;
+    private volatile bool _isSuspect;
+    private long _missed, _lastMissed, _busySince;
 
-    public JournalWriter(Site site, string path, TimeProvider clock, ILogger logger)
+    public JournalWriter(Catalogue catalogue, string path, TimeProvider clock, ILogger logger)
     {
-        (_site, _path, _clock, _logger) = (site, path, clock, logger);
-        _writing = Task.Run(WriteAllAsync);
+        _catalogue = catalogue;
+        _clock = clock;
+        _logger = logger;
+        Path = path;
+        _waiting = Channel.CreateBounded<JournalNews>(new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest }, Drop);
+        _writing = Task.Factory.StartNew(WriteAll, TaskCreationOptions.LongRunning);
     }
+
+    public string Path { get; }
+
+    /// <summary>Results that it could not record.</summary>
+    public long Missed => Interlocked.Read(ref _missed);
+
+    /// <summary>What an operator should know of it, or null.</summary>
+    public string? Trouble =>
+        _failure is { } failure ? $"the journal cannot be written: {failure}"
+        : Volatile.Read(ref _busySince) is not 0 and var since && _clock.GetElapsedTime(since) > 6 * AlivePeriod ? "the journal's disk does not answer"
+        : _loss is { } loss && _clock.GetElapsedTime(loss.Timestamp) < LossShown ? loss.Message
+        : null;
 
     public void Publish(View view)
     {
-        var isNews = _queued is not var (last, timestamp) || !ReferenceEquals(last.Result, view.Result) || !ReferenceEquals(last.Tracked, view.Tracked) || _clock.GetElapsedTime(timestamp) >= AlivePeriod;
-        if (isNews && view.Result.Sequence > 0)
+        if (view.Result.Sequence == 0)
         {
-            _queued = (view, _clock.GetTimestamp());
-            _waiting.Writer.TryWrite(view);
+            return;
+        }
+
+        var news = JournalNews.Of(view, _queued?.View, _clock.GetUtcNow());
+        var isDue = _queued is not var (_, last, timestamp) || last.Verdict != news.Verdict || _clock.GetElapsedTime(timestamp) >= AlivePeriod;
+        if (isDue || !news.Numbers.IsEmpty)
+        {
+            _queued = (view, news, _clock.GetTimestamp());
+            _waiting.Writer.TryWrite(news);
         }
     }
 
+    /// <summary>A reader has met damage, so the file is checked before the next write.</summary>
+    public void Suspect() => _isSuspect = true;
+
+    /// <summary>A disk that hangs must not hold up the stop.</summary>
     public async ValueTask DisposeAsync()
     {
-        if (_queued is var (view, _))
+        if (_queued is var (_, last, _))
         {
-            _waiting.Writer.TryWrite(view);
+            _waiting.Writer.TryWrite(last with { Time = _clock.GetUtcNow() });
         }
 
-        // A disk that hangs must not hold up the stop.
         _waiting.Writer.TryComplete();
         await _writing.WaitAsync(TimeSpan.FromSeconds(5)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    private async Task WriteAllAsync()
+    private void Drop(JournalNews news)
     {
-        await foreach (var view in _waiting.Reader.ReadAllAsync())
+        Miss(news);
+        Lose("the journal's disk is too slow, so results are missing from it");
+    }
+
+    private void Miss(JournalNews news)
+    {
+        if (Interlocked.Exchange(ref _lastMissed, news.Sequence) != news.Sequence)
         {
-            try
-            {
-                Write(_database ??= Open(_path, forWriting: true), view);
-                if (_failing)
-                {
-                    _logger.LogInformation("The journal {Path} is being written again", _path);
-                }
+            Interlocked.Increment(ref _missed);
+        }
+    }
 
-                _failing = false;
-            }
-            catch (Exception failure)
-            {
-                if (!_failing)
-                {
-                    _logger.LogError("The journal {Path} cannot be written, and misses results until it can: {Reason}", _path, failure.Message);
-                }
+    private void Lose(string message)
+    {
+        if (Trouble != message)
+        {
+            _logger.LogError("{Path}: {Loss}", Path, message);
+        }
 
-                // The results after a gap start a new run, so that readers see the gap.
-                _database?.Dispose();
-                (_failing, _database, _run, _written) = (true, null, null, default);
+        _loss = new(message, _clock.GetTimestamp());
+    }
+
+    private void WriteAll()
+    {
+        while (_waiting.Reader.WaitToReadAsync().AsTask().GetAwaiter().GetResult())
+        {
+            if (_waiting.Reader.TryRead(out var news))
+            {
+                Volatile.Write(ref _busySince, _clock.GetTimestamp());
+                Record(news);
+                Volatile.Write(ref _busySince, 0);
             }
         }
 
+        _database?.LeaveReadable();
+        Close();
+    }
+
+    private void Record(JournalNews news)
+    {
+        try
+        {
+            WriteOrStartAnew(news);
+            if (_failure is not null)
+            {
+                _logger.LogInformation("The journal {Path} is being written again", Path);
+            }
+
+            _failure = null;
+        }
+        catch (Exception failure)
+        {
+            if (_failure is null)
+            {
+                _logger.LogError(failure, "The journal {Path} cannot be written, and misses results until it can: {Reason}", Path, failure.Message);
+            }
+
+            _failure = failure.Message;
+            Miss(news);
+            Close();
+        }
+    }
+
+    private void WriteOrStartAnew(JournalNews news)
+    {
+        try
+        {
+            Write(news);
+        }
+        catch (SqliteException failure) when (JournalDatabase.IsDamage(failure))
+        {
+            Close();
+            var aside = JournalDatabase.SetAside(Path, news.Time);
+            Lose($"the journal was damaged: it is kept as {System.IO.Path.GetFileName(aside)}, and a new one has begun");
+            Write(news);
+        }
+    }
+
+    private void Write(JournalNews news)
+    {
+        // Writes to a file that someone has deleted would succeed, and be lost.
+        if (_database is not null && !File.Exists(Path))
+        {
+            Close();
+        }
+
+        if (_database is null || _isSuspect)
+        {
+            _isSuspect = false;
+            _database ??= JournalDatabase.Open(Path, forWriting: true);
+            _database.CheckWhole();
+        }
+
+        _run ??= new(_database, _catalogue);
+        _run.Write(news);
+    }
+
+    private void Close()
+    {
         _database?.Dispose();
+        _database = null;
+        _run = null;
     }
 
-    private void Write(JournalDatabase database, View view)
-    {
-        var now = _clock.GetUtcNow();
-        Prune(database, now);
-        database.Execute("BEGIN IMMEDIATE");
-        _run ??= database.Number(
-            "INSERT INTO runs VALUES (NULL, 0, @0, @1, @2, @3, @4) RETURNING id",
-            typeof(JournalWriter).Assembly.GetName().Version!.ToString(3),
-            _site.Name,
-            _site.Identity,
-            _site.LatticeIdentity,
-            JsonSerializer.Serialize(_site.Inputs.Select(input => input.Pv)));
-        if (view.Result.Sequence != _written.Result)
-        {
-            Insert(database, view.Result);
-        }
-
-        if (view.Tracked is { Result: { IsValid: true, Sequence: var sequence } result, Tracking.OnMomentum.Aperture: var aperture } && sequence != _written.Tracked)
-        {
-            database.Execute(
-                "UPDATE results SET da_tracked_x_plus_mm = @0, da_tracked_x_minus_mm = @1 WHERE time_ns = @2 AND run = @3 AND seq = @4",
-                aperture.PlusM * 1e3, aperture.MinusM * 1e3, ToNanoseconds(result.State.Time), _run, sequence);
-        }
-
-        database.Execute("UPDATE runs SET last_seen_ns = @0 WHERE id = @1; COMMIT", ToNanoseconds(now), _run);
-        _written = (view.Result.Sequence, view.Tracked?.Result.Sequence ?? 0);
-    }
-
-    private void Insert(JournalDatabase database, Result result)
-    {
-        var (point, chromaticity) = (TrendPoint.Of(result), result.IsValid ? result.Analysis?.Chromaticity : null);
-        database.Execute(
-            """
-            INSERT INTO results VALUES (NULL, @0, @1, @2, @3, @4, @5, @6, @7, @8, @9, @10, NULL, NULL);
-            INSERT INTO states VALUES (last_insert_rowid(), @11, @12)
-            """,
-            _run, result.Sequence, ToNanoseconds(point.Time), result.Status.Label(), result.Message,
-            point.TuneX, point.TuneY, chromaticity?.X, chromaticity?.Y, point.PlusMm, point.MinusMm,
-            result.State.FitFrom is { } held ? ToNanoseconds(held.Time) : null, StoredInputs.From(result.State));
-    }
-
-    /// <summary>The newest result always stays, since it is still in force. SQLite reuses the pages that are freed.</summary>
-    private void Prune(JournalDatabase database, DateTimeOffset now)
-    {
-        const string NotNewest = "id < (SELECT max(id) FROM results)";
-        const string UsedBytes = "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
-        var options = _site.Options.Journal;
-        var before = database.Number("SELECT total_changes()");
-        while (Delete($"time_ns < @1 AND {NotNewest}", ToNanoseconds(now.AddDays(-options.KeepDays)))
-            || (database.Number(UsedBytes) > (long)options.MaxMegabytes << 20 && Delete($"{NotNewest} ORDER BY id")))
-        {
-        }
-
-        if (database.Number("SELECT total_changes()") != before)
-        {
-            database.Execute("DELETE FROM runs WHERE id < (SELECT run FROM results ORDER BY id LIMIT 1)");
-        }
-
-        bool Delete(string condition, long? time = null) =>
-            database.Number($"DELETE FROM results WHERE id IN (SELECT id FROM results WHERE {condition} LIMIT @0) RETURNING id", PrunedAtOnce, time) is not null;
-    }
+    private sealed record Loss(string Message, long Timestamp);
 }

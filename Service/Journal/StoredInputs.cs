@@ -40,6 +40,8 @@ internal static class StoredInputs
             }
         }
 
+        // Reading to the end checks the stream's sum.
+        _ = reader.BaseStream.ReadByte();
         return new(time, [.. readings]) { Setpoints = [.. setpoints] };
     }
 }

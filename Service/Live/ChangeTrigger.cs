@@ -19,6 +19,9 @@ internal sealed class ChangeTrigger
     /// <summary>Each input's value in the last snapshot, or at its last move since. Deadbands count from here, so drift adds up.</summary>
     private readonly Reading[] _anchors;
     private readonly bool[] _moved;
+
+    /// <summary>For each input, the count of <see cref="Updates"/> at its last.</summary>
+    private readonly long[] _updatedAt;
     private TimeSpan? _firstMove;
     private TimeSpan _lastMove;
     private bool _forced, _started;
@@ -26,9 +29,14 @@ internal sealed class ChangeTrigger
 
     public ChangeTrigger(Site site, TimeProvider clock)
     {
-        (_site, _clock, _epoch) = (site, clock, clock.GetTimestamp());
+        _site = site;
+        _clock = clock;
+        _epoch = clock.GetTimestamp();
         _readings = [.. MachineState.Empty(site).Readings];
-        (_anchors, _moved, _missing) = ([.. _readings], new bool[_readings.Length], site.Inputs.Count(input => input.IsUsed));
+        _anchors = [.. _readings];
+        _moved = new bool[_readings.Length];
+        _updatedAt = new long[_readings.Length];
+        _missing = site.Inputs.Count(input => input.IsUsed);
         _setpoints = [.. _readings.Select(_ => double.NaN)];
         _firstMove = TimeSpan.Zero;
     }
@@ -60,14 +68,33 @@ internal sealed class ChangeTrigger
         lock (_gate)
         {
             var (i, last) = (input.Index, _readings[input.Index]);
-            _readings[i] = reading = reading.Quality == Quality.Disconnected ? reading with { Value = last.Quality == Quality.Invalid ? double.NaN : last.Value } : reading;
-            var completes = input.IsUsed && last.Quality == Quality.Missing && reading.Quality != Quality.Missing && --_missing == 0;
+            if (reading.Quality == Quality.Disconnected)
+            {
+                reading = reading with { Value = last.Quality == Quality.Invalid ? double.NaN : last.Value };
+            }
+
+            var isFirst = input.IsUsed && last.Quality == Quality.Missing && reading.Quality != Quality.Missing;
+            _missing -= isFirst ? 1 : 0;
+            _readings[i] = reading;
             Updates++;
+            _updatedAt[i] = Updates;
             if (input.Moved(_anchors[i], reading))
             {
                 Skipped += _moved[i] ? 1 : 0;
                 (_anchors[i], _moved[i]) = (reading, true);
-                Move(wake: completes);
+                Move(wake: isFirst && _missing == 0);
+            }
+        }
+    }
+
+    /// <summary>Takes a value that was read, unless a monitor has brought one since <see cref="Updates"/> stood at <paramref name="asOf"/>.</summary>
+    public void Refresh(Input input, Reading reading, long asOf)
+    {
+        lock (_gate)
+        {
+            if (_updatedAt[input.Index] <= asOf)
+            {
+                Update(input, reading);
             }
         }
     }

@@ -3,17 +3,34 @@ using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Live;
 
-/// <summary>Logs a line when the status changes, so an outage is one summary however many PVs it takes.</summary>
+/// <summary>Logs each change of status, so an outage is one summary however many PVs it takes; and each new failure, with its stack.</summary>
 internal sealed class StatusLog(ILogger logger) : IViewSink
 {
+    private readonly Dictionary<string, string?> _failures = [];
     private Status _last = Status.Starting;
 
     public void Publish(View view)
     {
-        if (view.Status is var status && status != _last)
+        Note("first", view.Result.Failure);
+        foreach (var (stage, answer) in view.Answers)
         {
-            _last = status;
-            logger.Log(status == Status.Ok ? LogLevel.Information : LogLevel.Warning, "{Status}: {Message}", status.Label(), view.Message);
+            Note(stage.Name, answer.Failure);
         }
+
+        if (view.Status != _last)
+        {
+            _last = view.Status;
+            logger.Log(_last == Status.Ok ? LogLevel.Information : LogLevel.Warning, "{Status}: {Message}", _last.Label(), view.Message);
+        }
+    }
+
+    private void Note(string stage, Exception? failure)
+    {
+        if (failure is not null && failure.Message != _failures.GetValueOrDefault(stage))
+        {
+            logger.LogError(failure, "The {Stage} stage failed: {Reason}", stage, failure.Message);
+        }
+
+        _failures[stage] = failure?.Message;
     }
 }

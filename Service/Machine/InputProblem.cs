@@ -8,6 +8,7 @@ internal enum ProblemKind
     Disconnected,
     Invalid,
     Doubtful,
+    Coarse,
     NotANumber,
     FromDesign,
     OutsideCurve,

@@ -3,34 +3,25 @@ using Aia.Service.Sites;
 
 namespace Aia.Service.Machine;
 
-/// <summary>Reads every PV of a site once.</summary>
-internal static class MachineProbe
+/// <summary>What one read of every PV of a site gave.</summary>
+/// <param name="State">An input that gave no number is missing.</param>
+/// <param name="Probes">By PV, setpoints too: the sample with its stamp, or why there is none.</param>
+/// <param name="RecordProblems">What only the records' other fields show.</param>
+internal sealed record MachineProbe(MachineState State, Dictionary<string, NumberProbe> Probes, ImmutableArray<InputProblem> RecordProblems)
 {
-    /// <summary>The state, and the PVs that gave no number in the time allowed.</summary>
-    public static async Task<(MachineState State, ImmutableArray<string> Unconnected)> ReadAsync(Site site, CaClientOptions network, TimeSpan timeout, CancellationToken cancellation)
+    public static async Task<MachineProbe> ReadAsync(Site site, CaClientOptions network, TimeSpan timeout, CancellationToken cancellation)
     {
         await using var client = new CaClient(network);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(timeout);
-        string[] pvs = [.. site.Inputs.SelectMany(input => new[] { input.Pv, input.SetpointPv ?? input.Pv }).Distinct()];
-        var readings = pvs.Zip(await Task.WhenAll(pvs.Select(ReadAsync))).ToDictionary();
+        var probes = await client.ProbeNumbersAsync(site.Inputs.SelectMany(input => new[] { input.Pv, input.SetpointPv ?? input.Pv }), deadline.Token);
         cancellation.ThrowIfCancellationRequested();
-        var state = new MachineState(DateTimeOffset.UtcNow, [.. site.Inputs.Select(input => readings[input.Pv])])
+        var state = new MachineState(DateTimeOffset.UtcNow, [.. site.Inputs.Select(input => ReadingOf(input.Pv))])
         {
-            Setpoints = [.. site.Inputs.Select(input => readings[input.SetpointPv ?? input.Pv] is { IsUsable: true } setpoint ? setpoint.Value : double.NaN)],
+            Setpoints = [.. site.Inputs.Select(input => ReadingOf(input.SetpointPv ?? input.Pv) is { IsUsable: true } setpoint ? setpoint.Value : double.NaN)],
         };
-        return (state, [.. pvs.Where(pv => readings[pv].Quality == Quality.Missing)]);
+        return new(state, probes, await RecordAudit.RunAsync(client, site.Inputs.Where(input => state[input.Index].IsConnected), cancellation));
 
-        async Task<Reading> ReadAsync(string pv)
-        {
-            try
-            {
-                return Reading.Of((await client.ReadAsync(pv, PvType.Real64, deadline.Token)).Sample);
-            }
-            catch (Exception failure) when (failure is OperationCanceledException or IOException)
-            {
-                return Reading.Missing;
-            }
-        }
+        Reading ReadingOf(string pv) => probes[pv].Sample is { } sample ? Reading.Of(sample) : Reading.Missing;
     }
 }

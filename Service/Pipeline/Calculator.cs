@@ -20,8 +20,15 @@ internal sealed class Calculator
     /// <summary>Analyses the design ring once. That refuses bad options at once, and compiles the hot code.</summary>
     public Calculator(Site site, Func<Lattice, AnalysisOptions, RingAnalysis>? analyze = null)
     {
-        (Site, Model, _analyze) = (site, new(site), analyze ?? Analyzer.Analyze);
-        _options = new() { Momenta = site.Options.Momenta, Order = site.Options.Analysis.Order, ObservationPoint = site.Options.Analysis.ObservationPoint };
+        Site = site;
+        Model = new(site);
+        _analyze = analyze ?? Analyzer.Analyze;
+        _options = new()
+        {
+            Momenta = site.Options.Momenta,
+            Order = site.Options.Analysis.Order,
+            ObservationPoint = site.Options.Analysis.ObservationPoint,
+        };
         Analyzer.Analyze(site.Lattice, _options with { Momenta = [] });
     }
 
@@ -49,23 +56,30 @@ internal sealed class Calculator
         }
         catch (Exception failure)
         {
-            return new(state, null, null, [new(Status.Failed, Topic.Model, $"the calculation failed: {failure.Message} ({failure.GetType().Name})")]);
+            var message = $"the calculation failed: {failure.Message} ({failure.GetType().Name})";
+            return new(state, null, null, [new(Status.Failed, Topic.Model, message)]) { Failure = failure };
         }
     }
 
-    private static IEnumerable<Concern> OfInputs(ImmutableArray<InputProblem> problems) => problems.GroupBy(problem => problem.Invalidates).SelectMany(group =>
+    private static IEnumerable<Concern> OfInputs(ImmutableArray<InputProblem> problems)
     {
-        var status = group.Key ? Status.BadInputs : Status.Warning;
-        string[] messages = [.. group.Select(problem => problem.Message)];
-        return (messages.Length > MostProblemsNamed ? [$"{messages.Length} inputs are {(group.Key ? "missing or bad" : "doubtful")}, first: {messages[0]}"] : messages)
-            .Select(message => new Concern(status, Topic.Model, message));
-    });
+        foreach (var group in problems.GroupBy(problem => problem.Invalidates))
+        {
+            var (status, fault) = group.Key ? (Status.BadInputs, "missing or bad") : (Status.Warning, "doubtful");
+            string[] messages = [.. group.Select(problem => problem.Message)];
+            foreach (var message in messages.Length > MostProblemsNamed ? [$"{messages.Length} inputs are {fault}, first: {messages[0]}"] : messages)
+            {
+                yield return new(status, Topic.Model, message);
+            }
+        }
+    }
 
     private static IEnumerable<Concern> OfAnalysis(RingAnalysis analysis) => analysis.OnMomentum switch
     {
         { Status: MotionStatus.Unstable, Message: var reason } => [new(Status.Unstable, Topic.Model, reason!)],
         { Status: MotionStatus.NoClosedOrbit, Message: var reason } => [new(Status.NoOrbit, Topic.Model, reason!)],
         { Message: { } doubt } => [new(Status.Warning, Topic.Invariant, doubt)],
+        { Aperture: null } => [new(Status.Failed, Topic.Model, "no aperture can be computed: look for a setting that is far out of range")],
         _ => [],
     };
 }

@@ -1,6 +1,8 @@
+using Aia.Epics.ChannelAccess;
+
 namespace Aia.Service.Pipeline;
 
-/// <summary>The state of a result, from the best to the worst. The numbers are those of the STATUS PV.</summary>
+/// <summary>The verdict on a state. The numbers are those of the STATUS PV.</summary>
 internal enum Status
 {
     Ok = 0,
@@ -17,7 +19,7 @@ internal enum Status
     /// <summary>An input that the model needs is missing or bad.</summary>
     BadInputs = 5,
 
-    /// <summary>The calculation threw.</summary>
+    /// <summary>The calculation threw, or found no aperture.</summary>
     Failed = 6,
 
     Starting = 7,
@@ -26,24 +28,33 @@ internal enum Status
     Stale = 8,
 }
 
-/// <summary>EPICS alarm severities, with their numbers.</summary>
-internal enum Severity
-{
-    None = 0,
-    Minor = 1,
-    Major = 2,
-    Invalid = 3,
-}
-
 internal static class StatusMeaning
 {
-    public static Severity Severity(this Status status) => (Severity)Math.Min((int)status, (int)Pipeline.Severity.Invalid);
+    /// <summary>From the mildest to the gravest: each hides those before it.</summary>
+    private static readonly (Status Status, string Label, AlarmSeverity Severity, bool IsBlind)[] Table =
+    [
+        (Status.Ok, "OK", AlarmSeverity.None, false),
+        (Status.Warning, "WARNING", AlarmSeverity.Minor, false),
+        (Status.Alarm, "ALARM", AlarmSeverity.Major, false),
+        (Status.Unstable, "UNSTABLE", AlarmSeverity.Invalid, false),
+        (Status.NoOrbit, "NO_ORBIT", AlarmSeverity.Invalid, false),
+        (Status.BadInputs, "BAD_INPUTS", AlarmSeverity.Invalid, true),
+        (Status.Failed, "FAILED", AlarmSeverity.Invalid, true),
+        (Status.Starting, "STARTING", AlarmSeverity.Invalid, true),
+        (Status.Stale, "STALE", AlarmSeverity.Invalid, true),
+    ];
+
+    /// <summary>The states of an enum PV.</summary>
+    public static ImmutableArray<string> Labels { get; } = [.. Enum.GetValues<Status>().Select(Label)];
+
+    public static int Gravity(this Status status) => Array.FindIndex(Table, row => row.Status == status);
+
+    /// <summary>That of the numbers which it concerns.</summary>
+    public static AlarmSeverity Severity(this Status status) => Table[status.Gravity()].Severity;
 
     /// <summary>The word that PVs, pages and files use.</summary>
-    public static string Label(this Status status) => status switch
-    {
-        Status.NoOrbit => "NO_ORBIT",
-        Status.BadInputs => "BAD_INPUTS",
-        _ => status.ToString().ToUpperInvariant(),
-    };
+    public static string Label(this Status status) => Table[status.Gravity()].Label;
+
+    /// <summary>Whether the machine's state is unknown. An unstable machine is known, and has causes and cures.</summary>
+    public static bool IsBlind(this Status status) => Table[status.Gravity()].IsBlind;
 }

@@ -1,15 +1,21 @@
-using Aia.Service.Sites;
 using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Pipeline;
 
-/// <summary>Holds the present view, and hands each new one to the sinks, in order. A sink that fails harms no other.</summary>
-internal sealed class ViewBoard(Site site, ILogger logger)
+/// <summary>Takes each new view. Calls come one at a time, and must return quickly: the pipeline waits.</summary>
+internal interface IViewSink
+{
+    /// <summary>A part that has not changed is the same object as in the last view.</summary>
+    void Publish(View view);
+}
+
+/// <summary>Holds the present view, has each new one judged, and hands it to the sinks, in order. A sink that fails harms no other.</summary>
+internal sealed class ViewBoard(Catalogue catalogue, ILogger logger)
 {
     private readonly Lock _gate = new();
     private readonly List<IViewSink> _sinks = [];
     private readonly HashSet<IViewSink> _failing = [];
-    private volatile View _view = View.Starting(site);
+    private volatile View _view = View.Starting(catalogue);
 
     public View View => _view;
 
@@ -27,13 +33,23 @@ internal sealed class ViewBoard(Site site, ILogger logger)
     {
         lock (_gate)
         {
-            if (change(_view) is var next && !ReferenceEquals(next, _view))
+            var next = change(_view);
+            if (!ReferenceEquals(next, _view))
             {
-                _view = next;
+                _view = next.Judged(previous: _view);
                 _sinks.ForEach(Deliver);
             }
         }
     }
+
+    /// <summary>Raises a WARNING about one part of the daemon, or with null ends it.</summary>
+    public void SetFault(string part, string? message) => Change(view =>
+    {
+        var topic = new Topic(part);
+        var others = view.Faults.RemoveAll(fault => fault.Topic == topic);
+        return view.Faults.FirstOrDefault(fault => fault.Topic == topic)?.Message == message ? view
+            : view with { Faults = message is null ? others : others.Add(new(Status.Warning, topic, message)) };
+    });
 
     private void Deliver(IViewSink sink)
     {
@@ -46,7 +62,7 @@ internal sealed class ViewBoard(Site site, ILogger logger)
         {
             if (_failing.Add(sink))
             {
-                logger.LogError("{Sink} cannot take results: {Reason}", sink.GetType().Name, failure.Message);
+                logger.LogError(failure, "{Sink} cannot take results: {Reason}", sink.GetType().Name, failure.Message);
             }
         }
     }

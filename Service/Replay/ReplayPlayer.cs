@@ -4,6 +4,7 @@ using Aia.Service.Hosting;
 using Aia.Service.Live;
 using Aia.Service.Pipeline;
 using Aia.Service.Publishing;
+using Aia.Service.Stages;
 using Aia.Service.Web;
 using Microsoft.Extensions.Logging;
 
@@ -22,38 +23,34 @@ internal sealed class ReplayPlayer : IAsyncDisposable
     private readonly double _speed;
     private readonly ViewBoard _board;
     private readonly CaServer _server;
-    private readonly LatestWorker _ranker;
+    private readonly LiveStages _ranking;
     private readonly Timer _heartbeat;
     private WebServer? _web;
     private DateTimeOffset _start, _next;
 
-    private ReplayPlayer(Calculator calculator, double speed)
+    private ReplayPlayer(StageRunner runner, double speed)
     {
-        var (site, logger) = (calculator.Site, _loggers.CreateLogger("aia"));
-        var publisher = new PvPublisher(site, Prefix + site.Options.Prefix, controls: null, TimeProvider.System);
-        (_speed, _board) = (speed, new(site, logger));
+        var (site, logger) = (runner.Catalogue.Site, _loggers.CreateLogger("aia"));
+        var publisher = new PvPublisher(runner.Catalogue, Prefix + site.Options.Prefix, controls: null, TimeProvider.System);
+        _speed = speed;
+        _board = new(runner.Catalogue, logger);
         _board.Add(publisher);
         _server = new(publisher.Pvs, EpicsEnvironment.Server(site), logger);
-        _heartbeat = new(_ => _board.Change(view => view with { Health = view.Health with { Heartbeat = view.Health.Heartbeat + 1 } }), null, Beat, Beat);
-        _ranker = new("ranking", Rank, TimeProvider.System, logger);
+        _ranking = new(runner, [RankingStage.Stage], _board, TimeProvider.System, logger);
+        _heartbeat = new(_ => _board.Change(WithHeartbeat), null, Beat, Beat);
 
-        void Rank(CancellationToken cancellation)
-        {
-            var (result, reference) = (_board.View.Result, _board.View.Reference?.Result);
-            var ranking = reference is null ? null : new Ranking(result, calculator.Rank(reference.State, result.State, cancellation));
-            _board.Change(view => view with { Ranking = ranking });
-        }
+        View WithHeartbeat(View view) => _ranking.WithAges(view with { Health = view.Health with { Heartbeat = view.Health.Heartbeat + 1 } });
     }
 
     /// <summary>The moment of the history that is being played. It waits for a result that is late.</summary>
     private DateTimeOffset Now => _start + TimeSpan.FromSeconds(Math.Min(_playing.Elapsed.TotalSeconds * _speed, (_next - _start).TotalSeconds));
 
-    public static async Task<ReplayPlayer> StartAsync(Calculator calculator, DateTimeOffset start, double speed, TextWriter progress)
+    public static async Task<ReplayPlayer> StartAsync(StageRunner runner, DateTimeOffset start, double speed, TextWriter progress)
     {
-        var (player, options) = (new ReplayPlayer(calculator, speed) { _start = start, _next = start }, calculator.Site.Options);
+        var (player, options) = (new ReplayPlayer(runner, speed) { _start = start, _next = start }, runner.Catalogue.Site.Options);
         try
         {
-            var sources = new WebSources(player._board, calculator) { Now = () => player.Now, IsReplay = true };
+            var sources = new WebSources(player._board, runner) { Now = () => player.Now, IsReplay = true };
             player._web = options.Web.Enabled ? await WebServer.StartAsync(sources, player._loggers.CreateLogger("aia")) : null;
             await progress.WriteLineAsync($"Publishing {Prefix}{options.Prefix}* on port {player._server.Port}{(player._web is null ? "" : $", and the page on {player._web.Url}")}");
             return player;
@@ -76,12 +73,12 @@ internal sealed class ReplayPlayer : IAsyncDisposable
             await Task.Delay(TimeSpan.FromSeconds(Math.Clamp(seconds, 0.001, 60)), cancellation);
         }
 
-        _board.Change(view =>
+        _board.Change(view => view with
         {
-            var result = next.Result with { Sequence = view.Result.Sequence + 1 };
-            return view with { Result = result, Reference = next.Reference == view.Reference ? view.Reference : next.Reference, Tracked = next.Tracked is null ? null : next.Tracked with { Result = result } };
+            Result = next.Result,
+            Reference = next.Reference,
+            Answers = view.Answers.RemoveRange(view.Catalogue.MachineStages).SetItems(next.Answers),
         });
-        _ranker.Request();
     }
 
     public async ValueTask DisposeAsync()
@@ -89,7 +86,7 @@ internal sealed class ReplayPlayer : IAsyncDisposable
         // Clients get a moment to take the last result.
         await Task.Delay(_playing.IsRunning ? Beat : TimeSpan.Zero);
         await _heartbeat.DisposeAsync();
-        _ranker.Dispose();
+        _ranking.Dispose();
         await (_web?.DisposeAsync() ?? ValueTask.CompletedTask);
         await _server.DisposeAsync();
         _loggers.Dispose();

@@ -1,50 +1,33 @@
-using Aia.Physics.Confirmation;
 using Aia.Service.Pipeline;
-using Aia.Service.Reports.Trends;
 
 namespace Aia.Service.Replay;
 
 /// <summary>One line of a replay's output.</summary>
 /// <param name="Time">The state's.</param>
 /// <param name="Status">As the STATUS PV words it.</param>
-/// <param name="Numbers">One for each of <see cref="ReplayColumns.Names"/>. All are null unless the result is valid.</param>
-/// <param name="Changed">The supplies that moved since the row before.</param>
+/// <param name="Numbers">One for each of <see cref="ReplayColumns.Quantities"/>. All are null unless the result is valid.</param>
+/// <param name="Changed">The settings that moved since the row before.</param>
 /// <param name="Message">Why the status is not OK.</param>
 internal sealed record ReplayRow(DateTimeOffset Time, string Status, double?[] Numbers, string Changed, string Message);
 
-/// <summary>The numeric columns of a replay's output. Their names are public.</summary>
+/// <summary>The numeric columns of a replay's output. Their names and order are public, so new ones stand after the message.</summary>
 internal sealed class ReplayColumns
 {
-    private const int TrackedPlus = 6, TrackedMinus = 7;
+    private static readonly string[] First =
+        ["tune_x", "tune_y", "da_x_plus_mm", "da_x_minus_mm", "chrom_x", "chrom_y", "da_tracked_x_plus_mm", "da_tracked_x_minus_mm"];
 
-    private readonly List<(string Name, Func<Result, TrackedMomentum?, double?> Value)> _columns =
-    [
-        ("tune_x", (result, _) => result.Tune?.X),
-        ("tune_y", (result, _) => result.Tune?.Y),
-        ("da_x_plus_mm", (result, _) => result.Aperture?.PlusM * 1e3),
-        ("da_x_minus_mm", (result, _) => result.Aperture?.MinusM * 1e3),
-        ("chrom_x", (result, _) => result.Analysis?.Chromaticity?.X),
-        ("chrom_y", (result, _) => result.Analysis?.Chromaticity?.Y),
-        ("da_tracked_x_plus_mm", (_, tracked) => Rounded(tracked?.Aperture.PlusM * 1e3)),
-        ("da_tracked_x_minus_mm", (_, tracked) => Rounded(tracked?.Aperture.MinusM * 1e3)),
-    ];
-
-    public ReplayColumns(ImmutableArray<double> momenta)
+    public ReplayColumns(Catalogue catalogue)
     {
-        foreach (var (i, delta) in momenta.Index().Where(pair => pair.Item != 0).DistinctBy(pair => pair.Item))
-        {
-            _columns.Add(($"da_x_plus_mm_at_{delta}", (result, _) => result.Analysis?.Momenta[i].Aperture?.PlusM * 1e3));
-            _columns.Add(($"da_x_minus_mm_at_{delta}", (result, _) => result.Analysis?.Momenta[i].Aperture?.MinusM * 1e3));
-        }
+        var offMomentum = catalogue.Numbers.Where(quantity => quantity.Key.Split("_mm_at_") is ["da_x_plus" or "da_x_minus", _]);
+        Quantity[] leading = [.. First.Select(key => catalogue[key]), .. offMomentum];
+        BeforeMessage = leading.Length;
+        Quantities = [.. leading.Union(catalogue.Numbers)];
     }
 
-    public IEnumerable<string> Names => _columns.Select(column => column.Name);
+    public ImmutableArray<Quantity> Quantities { get; }
 
-    public static TrendPoint ToPoint(ReplayRow row) =>
-        new(row.Time, row.Numbers[2], row.Numbers[3], row.Numbers[0], row.Numbers[1]) { TrackedPlusMm = row.Numbers[TrackedPlus], TrackedMinusMm = row.Numbers[TrackedMinus] };
+    /// <summary>How many of them stand before the columns of text.</summary>
+    public int BeforeMessage { get; }
 
-    public double?[] Of(Result result, TrackedMomentum? tracked) =>
-        [.. _columns.Select(column => result.IsValid && column.Value(result, tracked) is { } value && double.IsFinite(value) ? value : (double?)null)];
-
-    private static double? Rounded(double? mm) => mm is { } value ? Math.Round(value, 9) : null;
+    public double?[] Of(View view) => [.. Quantities.Select(quantity => quantity.ValidIn(view))];
 }

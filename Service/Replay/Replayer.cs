@@ -1,8 +1,8 @@
-using Aia.Physics.Analysis;
-using Aia.Physics.Confirmation;
 using Aia.Service.Machine;
 using Aia.Service.Pipeline;
 using Aia.Service.Replay.Sources;
+using Aia.Service.Sites;
+using Aia.Service.Stages;
 
 namespace Aia.Service.Replay;
 
@@ -21,8 +21,8 @@ internal readonly record struct Shard(int Number, int Count)
 /// <summary>A state and its row. The view is null for a row that was not computed now, or that is only the last one before the shard.</summary>
 internal sealed record ReplayStep(MachineState State, ReplayRow Row, View? View, bool IsBeforeShard = false);
 
-/// <summary>Sends a history through the daemon's calculator, on all cores. A row depends on the history alone, not on shards, threads or interrupts.</summary>
-internal sealed class Replayer(Calculator calculator, IHistory history)
+/// <summary>Sends a history through the daemon's stages, on all cores. A row depends on the history alone, not on shards, threads or interrupts.</summary>
+internal sealed class Replayer(StageRunner runner, IHistory history, ImmutableArray<Stage> stages, PastReferences references)
 {
     private const int MostChangesNamed = 5;
 
@@ -30,10 +30,7 @@ internal sealed class Replayer(Calculator calculator, IHistory history)
 
     public Shard Shard { get; init; } = Shard.Whole;
 
-    /// <summary>Null confirms nothing by tracking.</summary>
-    public TrackingOptions? Tracking { get; init; }
-
-    public ReplayColumns Columns { get; } = new(calculator.Site.Options.Momenta);
+    public ReplayColumns Columns { get; } = new(runner.Catalogue);
 
     /// <summary>The shard's steps in order, after the one before it.</summary>
     /// <param name="done">The first rows of the shard, if they have been computed before.</param>
@@ -61,50 +58,41 @@ internal sealed class Replayer(Calculator calculator, IHistory history)
     private IEnumerable<Task<ReplayStep>> Start(IEnumerable<ReplayRow> done, CancellationToken cancellation)
     {
         using var rows = done.GetEnumerator();
-        var (previous, reference, isInside) = ((MachineState?)null, (Result?)null, false);
+        var (previous, isInside, number) = (((MachineState State, Reference? Reference)?)null, false, 0L);
         foreach (var state in history.States(Every).TakeWhile(state => Shard.Number == Shard.Count || state.Time < Shard.End(history)))
         {
             cancellation.ThrowIfCancellationRequested();
-            var (before, earlierReference) = (previous, reference);
-            previous = state;
-            reference ??= AsReference(state);
+            var (before, reference, sequence) = (previous, references.For(state, cancellation), number + 1);
+            (previous, number) = ((state, reference), sequence);
             if (!isInside && state.Time < Shard.Start(history))
             {
                 continue;
             }
 
-            if (!isInside && before is not null)
+            if (!isInside && before is { } last)
             {
-                yield return Task.Run(() => Compute(before, null, earlierReference, cancellation) with { View = null, IsBeforeShard = true }, cancellation);
+                yield return Task.Run(() => Compute(last.State, null, last.Reference, 0, cancellation) with { View = null, IsBeforeShard = true }, cancellation);
             }
 
             isInside = true;
-            var against = reference;
-            yield return rows.MoveNext() ? Task.FromResult(new ReplayStep(state, rows.Current, null)) : Task.Run(() => Compute(state, before, against, cancellation), cancellation);
+            yield return rows.MoveNext() ? Task.FromResult(new ReplayStep(state, rows.Current, null))
+                : Task.Run(() => Compute(state, before?.State, reference, sequence, cancellation), cancellation);
         }
     }
 
-    /// <summary>Losses are measured against the first valid result.</summary>
-    private Result? AsReference(MachineState state) =>
-        !InputCheck.Problems(calculator.Site, state, hasBeam: false).Any(problem => problem.Invalidates) && calculator.Calculate(state) is { IsValid: true } result ? result : null;
-
-    private ReplayStep Compute(MachineState state, MachineState? before, Result? reference, CancellationToken cancellation)
+    /// <summary>Each row is judged by itself: hysteresis would tie it to all the rows before.</summary>
+    private ReplayStep Compute(MachineState state, MachineState? before, Reference? reference, long sequence, CancellationToken cancellation)
     {
-        // New alarms for each row: hysteresis would tie it to all the rows before.
-        var alarms = new LimitAlarms(calculator.Site.Options.Alarms);
-        var result = alarms.Apply(calculator.Calculate(state), reference);
-        var tracking = Tracking is not null && result.IsValid ? Analyzer.Confirm(result.Analysis!, Tracking, cancellation) : null;
-        var view = new View(calculator.Site, result)
-        {
-            Reference = reference is null ? null : new(reference, IsMarked: false),
-            Tracked = tracking is null ? null : new(result, tracking, alarms.Disagreement(tracking)),
-        };
-        return new(state, new(state.Time, view.Status.Label(), Columns.Of(result, tracking?.OnMomentum), Changed(before, state), view.Concerns.IsEmpty ? "" : view.Message), view);
+        var result = runner.Calculator.Calculate(state) with { Sequence = sequence };
+        var view = runner.Complete(new(runner.Catalogue, result) { Reference = reference }, result.IsValid ? stages : [], cancellation);
+        return new(state, new(state.Time, view.Status.Label(), Columns.Of(view), Changed(before, state), view.Concerns.IsEmpty ? "" : view.Message), view);
     }
 
     private string Changed(MachineState? before, MachineState state)
     {
-        string[] labels = before is null ? [] : [.. calculator.Site.MovedSupplies(before, state).OrderBy(input => input.Kind).Select(input => input.Label)];
+        // Correctors move all day, and would hide the rest.
+        IEnumerable<Input> moved = before is null ? [] : runner.Catalogue.Site.MovedSettings(before, state).OrderBy(input => input.Kind == InputKind.Corrector);
+        string[] labels = [.. moved.Select(input => input.Label)];
         return string.Join("; ", labels.Take(MostChangesNamed)) + (labels.Length > MostChangesNamed ? $"; and {labels.Length - MostChangesNamed} more" : "");
     }
 }

@@ -18,6 +18,7 @@ internal sealed class RowFile : IDisposable
 
     private readonly string _path, _partialPath;
     private readonly string[] _numberNames;
+    private readonly int _leading;
     private readonly bool _isCsv;
     private readonly FileStream _file;
 
@@ -27,13 +28,16 @@ internal sealed class RowFile : IDisposable
     /// <exception cref="InputException">The path cannot be written.</exception>
     public RowFile(string path, string runIdentity, ReplayColumns columns)
     {
-        (_path, _partialPath, _numberNames) = (path, $"{path}.{runIdentity}.partial", [.. columns.Names]);
+        _path = path;
+        _partialPath = $"{path}.{runIdentity}.partial";
+        _numberNames = [.. columns.Quantities.Select(quantity => quantity.Key)];
+        _leading = columns.BeforeMessage;
         _isCsv = Path.GetExtension(path).Equals(".csv", StringComparison.OrdinalIgnoreCase);
         _file = OutputFile.Open(path, () => new FileStream(_partialPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None));
         DropCutLine();
         if (_isCsv && _file.Length == 0)
         {
-            WriteLine(CsvLine(["time", "status", .. _numberNames, "changed", "message"]));
+            WriteLine(CsvLine(["time", "status", .. _numberNames[.._leading], "changed", "message", .. _numberNames[_leading..]]));
         }
     }
 
@@ -51,16 +55,7 @@ internal sealed class RowFile : IDisposable
         }
     }
 
-    public void Append(ReplayRow row) => WriteLine(_isCsv
-        ? CsvLine([Json.Time(row.Time), row.Status, .. row.Numbers.Select(number => $"{number}"), Table.Escape(row.Changed), Table.Escape(row.Message)])
-        : Encoding.UTF8.GetString(Json.ToUtf8(new JsonObject(
-        [
-            new("time", Json.Time(row.Time)),
-            new("status", row.Status),
-            .. _numberNames.Zip(row.Numbers, (name, number) => KeyValuePair.Create(name, Json.Number(number))),
-            new("changed", row.Changed),
-            new("message", row.Message),
-        ]))));
+    public void Append(ReplayRow row) => WriteLine(_isCsv ? ToCsv(row) : ToJson(row));
 
     public void Complete()
     {
@@ -80,12 +75,35 @@ internal sealed class RowFile : IDisposable
         return text.ToString().TrimEnd('\r', '\n');
     }
 
-    private static ReplayRow FromCsv(string line)
+    private ReplayRow FromCsv(string line)
     {
         using var parser = new CsvParser(new StringReader(line), CultureInfo.InvariantCulture);
         parser.Read();
         var cells = parser.Record!;
-        return new(ToTime(cells[0]), cells[1], [.. cells[2..^2].Select(cell => cell.Length == 0 ? (double?)null : double.Parse(cell, CultureInfo.InvariantCulture))], cells[^2], cells[^1]);
+        var changed = 2 + _leading;
+        var numbers = cells[2..changed].Concat(cells[(changed + 2)..])
+            .Select(cell => cell.Length == 0 ? (double?)null : double.Parse(cell, CultureInfo.InvariantCulture));
+        return new(ToTime(cells[0]), cells[1], [.. numbers], cells[changed], cells[changed + 1]);
+    }
+
+    private string ToCsv(ReplayRow row)
+    {
+        string[] numbers = [.. row.Numbers.Select(number => $"{number}")];
+        return CsvLine([Json.Time(row.Time), row.Status, .. numbers[.._leading], Table.Escape(row.Changed), Table.Escape(row.Message), .. numbers[_leading..]]);
+    }
+
+    private string ToJson(ReplayRow row)
+    {
+        var numbers = _numberNames.Zip(row.Numbers, (name, number) => KeyValuePair.Create(name, Json.Number(number))).ToArray();
+        return Encoding.UTF8.GetString(Json.ToUtf8(new JsonObject(
+        [
+            new("time", Json.Time(row.Time)),
+            new("status", row.Status),
+            .. numbers[.._leading],
+            new("changed", row.Changed),
+            new("message", row.Message),
+            .. numbers[_leading..],
+        ])));
     }
 
     private static DateTimeOffset ToTime(string text) => DateTimeOffset.Parse(text, CultureInfo.InvariantCulture);

@@ -36,6 +36,8 @@ internal readonly record struct Reading(double Value, Quality Quality)
     /// <summary>A doubtful value is still the best guess.</summary>
     public bool IsUsable => (Quality == Quality.Good || Doubt is not null) && double.IsFinite(Value);
 
+    public bool IsConnected => Quality is not (Quality.Missing or Quality.Disconnected or Quality.Design);
+
     /// <summary>Why the value may not be the device's, in words that follow the PV's name; or null.</summary>
     public string? Doubt => Quality switch
     {

@@ -49,6 +49,9 @@ internal sealed class Site
 
     public required SiteBeam Beam { get; init; }
 
+    /// <summary>Every file that the site names, and its own. No output may replace one.</summary>
+    public required ImmutableArray<string> Files { get; init; }
+
     /// <summary>A hash of the lattice's files.</summary>
     public required string LatticeIdentity { get; init; }
 

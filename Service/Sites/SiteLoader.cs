@@ -65,6 +65,7 @@ internal static class SiteLoader
             OrbitMode = mode,
             Beam = beam,
             TrimFamilies = [.. options.TuneTrim.Families.Select(family => elements.Find(family).RemoveAll(at => lattice.Elements[at].Normal(1) == 0))],
+            Files = [path, .. file.Files, .. new[] { options.Channels, options.Excitation, options.Reference, options.Simulator.Settings }.OfType<string>()],
             LatticeIdentity = latticeIdentity,
             Identity = Identity(options, latticeIdentity, kickMaps),
             Warnings = [.. file.Notes, .. findings.Warnings],

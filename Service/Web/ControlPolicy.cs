@@ -16,7 +16,7 @@ internal static class ControlPolicy
             : !sources.Controls.Allows(client) ? $"{client} is not in control.allow"
             : request.Headers.ContainsKey("Forwarded") || request.Headers.ContainsKey("X-Forwarded-For") ? "the request came through a proxy, which hides its address from control.allow"
             : site is not ("" or "same-origin" or "none") || (origin.Length > 0 && !origin.Equals($"http://{request.Host}", StringComparison.OrdinalIgnoreCase)) ? "the request comes from another site"
-            : !IsOwnName(request.Host.Host, sources.Calculator.Site.Options.Web) ? $"the name {request.Host.Host} is not in web.hostNames"
+            : !IsOwnName(request.Host.Host, sources.Site.Options.Web) ? $"the name {request.Host.Host} is not in web.hostNames"
             : null;
     }
 

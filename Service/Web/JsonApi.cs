@@ -3,13 +3,12 @@ using System.Net;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Aia.Physics.Files;
-using Aia.Service.Journal;
 using Aia.Service.Live;
 using Aia.Service.Pipeline;
 using Aia.Service.Reports;
-using Aia.Service.Reports.Analysis;
 using Aia.Service.Reports.Trends;
 using Aia.Service.Simulation;
+using Aia.Service.Stages;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -19,6 +18,8 @@ namespace Aia.Service.Web;
 /// <summary>The public routes, which docs/commands.md describes.</summary>
 internal sealed class JsonApi(WebSources sources)
 {
+    private const int MostReferencesListed = 20;
+
     private int _whatIfRunning;
 
     private View View => sources.Board.View;
@@ -35,36 +36,37 @@ internal sealed class JsonApi(WebSources sources)
             ? TimeSpan.FromHours(hours)
             : throw new InputException("hours must be a number from 0.01 to 8784");
 
-    /// <summary>What the journal holds of the last span of time.</summary>
-    public static Trend ReadTrend(WebSources sources, TimeSpan span)
-    {
-        var (trend, now) = (new Trend(span), sources.Now());
-        using var journal = File.Exists(sources.JournalPath) ? new JournalReader(sources.JournalPath) : null;
-        foreach (var point in journal?.Points(now - span, now) ?? [])
-        {
-            trend.Add(point);
-        }
-
-        return trend;
-    }
-
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/healthz", context => Health(context, View));
         Get("/api/result", _ => ViewJson.Result(View, sources.Now()));
         Get("/api/inputs", _ => ViewJson.Inputs(View));
-        Get("/api/trends", request => ViewJson.Trend(ReadTrend(sources, TrendSpan(request))));
-        Post("/api/recompute", (controls, client, _, _) => Done(() => controls.Recompute(client), "Recomputing."));
-        Post("/api/reference", (controls, client, _, _) => Done(() => controls.MarkReference(client), "The present state is now the reference."));
-        Post("/api/whatif", WhatIf);
+        Get("/api/quantities", _ => ViewJson.Quantities(View.Catalogue));
+        Get("/api/trends", Trends);
+        Get("/api/references", _ => ViewJson.References(sources.References?.Earlier().Take(MostReferencesListed) ?? []));
+        Act("/api/recompute", "recompute", (requests, _) =>
+        {
+            requests.Recompute();
+            return "Recomputing.";
+        });
+        Act("/api/reference", "mark the reference", (requests, _) => requests.MarkReference());
+        Act("/api/reference/restore", "restore a reference", (requests, body) => requests.RestoreReference(NumberIn(body)));
+        Post("/api/whatif", WhatIfAsync);
         if (sources.TriggerScenario is not null)
         {
-            Post("/api/scenario", Trigger);
+            Post("/api/scenario", (controls, client, body, _) => Task.FromResult(Trigger(controls, client, body)));
         }
 
         void Get(string path, Func<HttpRequest, JsonNode> answer) => routes.MapGet(path, context => ReplyAsync(context, answer(context.Request)));
 
-        void Post(string path, Func<Controls, IPAddress, JsonElement, CancellationToken, JsonObject> act) => routes.MapPost(path, async context =>
+        void Act(string path, string request, Func<IRequests, JsonElement, string> act) => Post(path, (controls, client, body, _) =>
+        {
+            var reply = new JsonObject();
+            controls.Do(client, request, requests => reply["message"] = act(requests, body));
+            return Task.FromResult(reply);
+        });
+
+        void Post(string path, Func<Controls, IPAddress, JsonElement, CancellationToken, Task<JsonObject>> act) => routes.MapPost(path, async context =>
         {
             if (ControlPolicy.Refusal(context, sources) is { } reason)
             {
@@ -72,7 +74,8 @@ internal sealed class JsonApi(WebSources sources)
                 throw new BadHttpRequestException(reason, StatusCodes.Status403Forbidden);
             }
 
-            await ReplyAsync(context, act(sources.Controls!, context.Connection.RemoteIpAddress!, await ReadBodyAsync(context.Request), context.RequestAborted));
+            var body = await ReadBodyAsync(context.Request);
+            await ReplyAsync(context, await act(sources.Controls!, context.Connection.RemoteIpAddress!, body, context.RequestAborted));
         });
     }
 
@@ -102,27 +105,33 @@ internal sealed class JsonApi(WebSources sources)
         }
     }
 
-    private static JsonObject Done(Action action, string message)
+    private static int NumberIn(JsonElement body) => !body.TryGetProperty("number", out var value) ? 1
+        : value.ValueKind == JsonValueKind.Number && value.TryGetInt32(out var number) ? number
+        : throw new InputException("number must be a whole number, from 1 for the last reference");
+
+    private JsonObject Trends(HttpRequest request)
     {
-        action();
-        return new() { ["message"] = message };
+        var (span, catalogue) = (TrendSpan(request), View.Catalogue);
+        var asked = request.Query["quantities"].ToString().Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        var trend = new Trend(span, (asked.Length > 0 ? [.. asked] : Trend.Usual).Select(key => catalogue[key]), catalogue.Numbers);
+        return ViewJson.Trend(trend, note: sources.Fill(trend, span));
     }
 
-    private JsonObject Trigger(Controls controls, IPAddress client, JsonElement body, CancellationToken cancellation)
+    private JsonObject Trigger(Controls controls, IPAddress client, JsonElement body)
     {
         var name = body.TryGetProperty("name", out var value) ? value.ToString() : "";
         var scenario = Scenarios.All.FirstOrDefault(each => Json.Name(each.Scenario).Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException($"name must be one of {string.Join(", ", Scenarios.All.Select(each => Json.Name(each.Scenario)))}");
         var reply = new JsonObject();
-        controls.Do(client, $"scenario {scenario.Title}", () => reply["message"] = sources.TriggerScenario!(scenario.Scenario));
+        controls.Do(client, $"scenario {scenario.Title}", _ => reply["message"] = sources.TriggerScenario!(scenario.Scenario));
         return reply;
     }
 
     /// <summary>The answer is for the caller alone, so that it does not disturb the request that stands on the what-if PVs.</summary>
-    private JsonObject WhatIf(Controls controls, IPAddress client, JsonElement body, CancellationToken cancellation)
+    private async Task<JsonObject> WhatIfAsync(Controls controls, IPAddress client, JsonElement body, CancellationToken cancellation)
     {
         var settings = body.TryGetProperty("settings", out var value) && value.ValueKind == JsonValueKind.Object ? value.EnumerateObject().ToList() : [];
-        var request = WhatIfRequest.Parse(sources.Calculator.Site, string.Join("; ", settings.Select(setting => $"{setting.Name}={setting.Value.GetRawText()}")));
+        var request = WhatIfRequest.Parse(sources.Site, string.Join("; ", settings.Select(setting => $"{setting.Name}={setting.Value.GetRawText()}")));
         var view = View;
         if (request.Settings.IsEmpty || view.Result.Sequence == 0)
         {
@@ -136,12 +145,16 @@ internal sealed class JsonApi(WebSources sources)
 
         try
         {
-            WhatIfAnswer? answer = null;
-            controls.Do(client, $"what if {request}", () => answer = request.Answer(sources.Calculator, view.Result, sources.Calculator.Tracking with { Threads = 1 }, cancellation));
-            var (now, then) = (ResultJson.Brief(view.Result), ResultJson.Brief(answer!.After));
-            now["trackedApertureMm"] = StudyJson.Aperture(view.Tracked?.Result.Sequence == view.Result.Sequence ? view.Tracked.Tracking.OnMomentum?.Aperture : null);
-            then["trackedApertureMm"] = StudyJson.Aperture(answer.Tracked?.Aperture);
-            return new() { ["message"] = answer.After.IsValid ? null : answer.After.Message, ["now"] = now, ["whatIf"] = then };
+            var stages = view.Catalogue.StagesNamed(body.TryGetProperty("stages", out var list) ? list.ToString() : "all");
+            controls.Do(client, $"what if {request}", _ => { });
+            var after = await BackgroundThreads.RunAsync("what-if", () => sources.Runner.Try(request, view, stages, cancellation).After);
+            return new()
+            {
+                ["message"] = after.Status == Status.Ok ? null : after.Message,
+                ["seq"] = view.Result.Sequence,
+                ["now"] = ResultJson.Brief(view),
+                ["whatIf"] = ResultJson.Brief(after),
+            };
         }
         finally
         {

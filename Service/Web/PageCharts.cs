@@ -5,6 +5,7 @@ using Aia.Service.Pipeline;
 using Aia.Service.Reports;
 using Aia.Service.Reports.Analysis;
 using Aia.Service.Reports.Charts;
+using Aia.Service.Stages;
 
 namespace Aia.Service.Web;
 
@@ -17,11 +18,12 @@ internal static class PageCharts
     public static JsonObject From(View view)
     {
         // Waiting a moment for a result's tracking keeps the tracked points from flickering.
-        var result = view is { Tracked.Result: { Tune: not null } tracked, Result.Tune: not null } && !view.Behind.HasFlag(Stages.Tracking) ? tracked : view.Result;
+        var (tracked, surveyed) = (TrackingStage.Stage.ResultIn(view), AcceptanceStage.Stage.ResultIn(view));
+        var result = tracked?.Tune is not null && view.Result.Tune is not null && !view.Late.Contains(TrackingStage.Stage) ? tracked : view.Result;
         if (result.Tune is null || ViewJson.StudyOf(view, result) is not { } study)
         {
             (string Id, string Title)[] blanks = [("tori", "Tori"), ("detuning", "Detuning"), ("momentum", "Aperture against momentum"), ("xy", "x–y aperture"), ("footprint", "Tune footprint"), ("orbit", "Orbit")];
-            return ToJson(blanks.Select(blank => (blank.Id, new Chart(blank.Title, "", "", []) { Note = $"No result: {result.Status.Label()}" })));
+            return ToJson(blanks.Select(blank => (blank.Id, new Chart(blank.Title, "", "", []) { Note = $"No result: {view.Status.Label()}" })));
         }
 
         // The first stage keeps no contours, which only an open page needs.
@@ -34,8 +36,8 @@ internal static class PageCharts
             ("tori", Dated(TorusCharts.Tori("Tori and tracking", tori, particles), result)),
             ("detuning", Dated(TorusCharts.Detuning("Detuning", study.Analysis.OnMomentum, particles, withSpread: true), result)),
             ("momentum", Dated(ApertureCharts.AgainstMomentum(study), result)),
-            ("xy", Dated(ApertureCharts.FrequencyMap(study) with { Note = view.Survey is null ? "Not computed" : null }, view.Survey?.Result)),
-            ("footprint", Dated(ApertureCharts.Footprint(study), view.Survey?.Result)),
+            ("xy", Dated(ApertureCharts.FrequencyMap(study) with { Note = surveyed is null ? "Not computed" : null }, surveyed)),
+            ("footprint", Dated(ApertureCharts.Footprint(study), surveyed)),
             ("orbit", Orbit(view.Result)),
         ]);
 

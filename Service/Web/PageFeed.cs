@@ -1,11 +1,9 @@
 using System.Diagnostics;
 using System.Text;
-using Aia.Physics.Files;
 using Aia.Service.Pipeline;
 using Aia.Service.Reports;
 using Aia.Service.Reports.Trends;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Web;
@@ -35,7 +33,7 @@ internal sealed class PageFeed(WebSources sources, ILogger logger, CancellationT
                 {
                     if (view.Result.Sequence > 0 && view.Result.Sequence != told.View?.Result.Sequence)
                     {
-                        trend.Add(TrendPoint.Of(view.Result));
+                        trend.Add(TrendPoint.Of(view, trend.Quantities));
                     }
 
                     await SendAsync("status", Json.ToUtf8(PageStatus.From(view, now)));
@@ -70,7 +68,7 @@ internal sealed class PageFeed(WebSources sources, ILogger logger, CancellationT
     }
 
     private static bool LooksAlike(View view, View? other) =>
-        ReferenceEquals(view.Result, other?.Result) && ReferenceEquals(view.Tracked, other.Tracked) && ReferenceEquals(view.Survey, other.Survey) && view.Behind == other.Behind;
+        ReferenceEquals(view.Result, other?.Result) && ReferenceEquals(view.Answers, other.Answers) && view.Late.SetEquals(other.Late);
 
     /// <summary>Drawn once for all pages.</summary>
     private byte[] Charts(View view)
@@ -85,17 +83,10 @@ internal sealed class PageFeed(WebSources sources, ILogger logger, CancellationT
     /// <summary>The page plots the estimate alone, since a result's tracking comes later. A broken journal must not take the page down.</summary>
     private Trend ReadTrend(TimeSpan span)
     {
-        var trend = new Trend(span);
-        try
+        var trend = new Trend(span, Trend.Usual.Select(key => sources.Runner.Catalogue[key]));
+        if (sources.Fill(trend, span) is { } fault)
         {
-            foreach (var point in JsonApi.ReadTrend(sources, span).Points)
-            {
-                trend.Add(point with { TrackedPlusMm = null, TrackedMinusMm = null });
-            }
-        }
-        catch (Exception failure) when (failure is SqliteException or InputException)
-        {
-            logger.LogWarning("The page's trends start now, since the journal cannot be read: {Reason}", failure.Message);
+            logger.LogWarning("The page's trends start now: {Reason}", fault);
         }
 
         return trend;

@@ -1,10 +1,12 @@
 using System.Text.Json.Nodes;
-using Aia.Physics.Analysis;
+using Aia.Epics.ChannelAccess;
+using Aia.Service.Live;
 using Aia.Service.Pipeline;
 using Aia.Service.Reports;
 using Aia.Service.Reports.Analysis;
 using Aia.Service.Simulation;
 using Aia.Service.Sites;
+using Aia.Service.Stages;
 
 namespace Aia.Service.Web;
 
@@ -17,7 +19,7 @@ internal static class PageStatus
     public static JsonObject Setup(WebSources sources, string? refusal) => new()
     {
         ["build"] = PageFiles.Build,
-        ["site"] = sources.Calculator.Site.Name,
+        ["site"] = sources.Site.Name,
         ["replay"] = sources.IsReplay,
         ["refusal"] = refusal,
         ["scenarios"] = Json.Array(sources.TriggerScenario is null ? [] : Scenarios.All, each => new JsonObject
@@ -26,7 +28,7 @@ internal static class PageStatus
             ["title"] = each.Title,
             ["description"] = each.Description,
         }),
-        ["supplies"] = Json.Array(sources.Calculator.Site.Inputs.Where(input => input.IsSupply), input => new JsonObject
+        ["supplies"] = Json.Array(sources.Site.Inputs.Where(input => input.IsSupply), input => new JsonObject
         {
             ["pv"] = input.SetpointPv ?? input.Pv,
             ["label"] = input.Label,
@@ -36,8 +38,8 @@ internal static class PageStatus
 
     public static JsonObject From(View view, DateTimeOffset now)
     {
-        var (result, changes) = (view.Result, view.Ranking?.Changes ?? []);
-        var nearest = result.Tune is { } tune ? Resonance.Nearest(tune, view.Site.Options.Alarms.ResonanceOrder) : (Resonance?)null;
+        var (result, changes) = (view.Result, RankingStage.Stage.In(view)?.Changes ?? []);
+        var nearest = FirstStage.NearestResonance(view);
         return new()
         {
             ["seq"] = result.Sequence > 0 ? result.Sequence : null,
@@ -46,45 +48,44 @@ internal static class PageStatus
             ["status"] = view.Status.Label(),
             ["severity"] = Json.Name(view.Status.Severity()),
             ["message"] = view.Message,
-            ["stale"] = view.Behind.HasFlag(Stages.First),
-            ["aperture"] = new JsonObject { ["plus"] = Side(view, aperture => aperture?.PlusM), ["minus"] = Side(view, aperture => aperture?.MinusM) },
-            ["trackingIsCurrent"] = view.Tracked?.Result.Sequence == result.Sequence,
+            ["stale"] = view.IsStale,
+            ["aperture"] = new JsonObject { ["plus"] = Side(view, "plus"), ["minus"] = Side(view, "minus") },
+            ["trackingIsCurrent"] = ReferenceEquals(TrackingStage.Stage.ResultIn(view), result),
             ["tune"] = StudyJson.Pair(result.Tune),
-            ["tuneSeverity"] = Json.Name(SeverityOf(view, Topic.Resonance)),
+            ["tuneSeverity"] = Json.Name(SeverityOf(view, "resonance_distance")),
             ["referenceTune"] = StudyJson.Pair(view.Reference?.Result.Tune),
             ["chromaticity"] = StudyJson.Pair(result.Analysis?.Chromaticity),
             ["nearestResonance"] = nearest is { } line ? new JsonObject { ["line"] = line.ToString(), ["distance"] = line.Distance } : null,
             ["reference"] = view.Reference is { } reference ? new JsonObject { ["time"] = Json.Time(reference.Result.State.Time), ["marked"] = reference.IsMarked } : null,
-            ["changes"] = view.Ranking is null ? null : Json.Array(changes.Take(MostListed), ResultJson.Change),
+            ["markWarning"] = ReferenceKeeper.WarningOfMarking(view),
+            ["changes"] = RankingStage.Stage.In(view) is null ? null : Json.Array(changes.Take(MostListed), ResultJson.Change),
             ["changeCount"] = changes.Length,
             ["inputs"] = Inputs(view),
         };
     }
 
-    /// <summary>As with the PVs, a tile takes its own concerns and those about the whole model.</summary>
-    private static Severity SeverityOf(View view, params Topic[] topics) =>
-        view.Concerns.Where(concern => concern.Topic == Topic.Model || topics.Contains(concern.Topic)).Worst().Severity();
+    /// <summary>A tile has the alarm of its PVs.</summary>
+    private static AlarmSeverity SeverityOf(View view, params string[] keys) =>
+        keys.Select(key => view.Catalogue[key].ConcernIn(view)).OfType<Concern>().Worst().Severity();
 
-    private static JsonObject Side(View view, Func<MidPlaneAperture?, double?> side)
+    private static JsonObject Side(View view, string side)
     {
-        var (alarms, mm, referenceMm) = (view.Site.Options.Alarms, side(view.Result.Aperture) * 1e3, side(view.Reference?.Result.Aperture) * 1e3);
-        var (minorMm, majorMm) = (LimitMm(alarms.ApertureMm.Minor, alarms.LossPercent.Minor), LimitMm(alarms.ApertureMm.Major, alarms.LossPercent.Major));
-
-        // Each side is judged by its own gauge. The alarm for a loss, which has hysteresis, belongs to the side that has lost more.
-        var loss = 1 - (mm / referenceMm) > view.Result.LossAgainst(view.Reference?.Result) - 1e-9 ? SeverityOf(view, Topic.Loss) : Severity.None;
-        var gauge = mm < majorMm ? Severity.Major : mm < minorMm ? Severity.Minor : Severity.None;
+        var (estimate, tracked) = (view.Catalogue[$"da_x_{side}_mm"], view.Catalogue[$"da_tracked_x_{side}_mm"]);
+        var referenceMm = view.Reference is { } reference ? estimate.ValidIn(reference.View) : null;
         return new()
         {
-            ["severity"] = Json.Name(new[] { loss, gauge, SeverityOf(view, Topic.Invariant, Topic.Disagreement) }.Max()),
-            ["mm"] = Json.Number(mm),
+            ["severity"] = Json.Name(SeverityOf(view, estimate.Key, tracked.Key, "da_disagreement_percent")),
+            ["mm"] = Json.Number(estimate.Read(view)?.Number),
             ["referenceMm"] = Json.Number(referenceMm),
-            ["minorMm"] = Json.Number(minorMm),
-            ["majorMm"] = Json.Number(majorMm),
-            ["trackedMm"] = Json.Mm(side(view.Tracked?.Tracking.OnMomentum?.Aperture)),
+            ["minorMm"] = Json.Number(LimitMm(rule => rule.Minor)),
+            ["majorMm"] = Json.Number(LimitMm(rule => rule.Major)),
+            ["trackedMm"] = Json.Number(tracked.Read(view)?.Number),
         };
 
         // Whichever of the two limits is met first.
-        double? LimitMm(double? leastMm, double? lossPercent) => new[] { leastMm > 0 ? leastMm : null, lossPercent > 0 ? referenceMm * (1 - (lossPercent / 100)) : null }.Max();
+        double? LimitMm(Func<Rule, double?> level) => estimate.Rules.Where(rule => rule.Kind == RuleKind.Low).Select(level)
+            .Concat(view.Catalogue["da_loss_percent"].Rules.Select(rule => referenceMm * (1 - (level(rule) / 100))))
+            .Max();
     }
 
     private static JsonObject Inputs(View view)
@@ -94,7 +95,7 @@ internal static class PageStatus
         {
             ["total"] = used.Count,
             ["usable"] = used.Count(IsUsable),
-            ["severity"] = Json.Name(view.Result.Ring is null || problems.Any(problem => problem.Invalidates) ? Severity.Invalid : problems.IsEmpty ? Severity.None : Severity.Minor),
+            ["severity"] = Json.Name(view.Result.Ring is null || problems.Any(problem => problem.Invalidates) ? AlarmSeverity.Invalid : problems.IsEmpty ? AlarmSeverity.None : AlarmSeverity.Minor),
             ["kinds"] = Json.Array(used.GroupBy(input => input.Kind).OrderBy(kind => kind.Key), kind => new JsonObject
             {
                 ["name"] = Json.Name(kind.Key),
@@ -104,7 +105,7 @@ internal static class PageStatus
             ["problemCount"] = problems.Length,
             ["problems"] = Json.Array(problems.Take(MostListed), problem => new JsonObject
             {
-                ["severity"] = Json.Name(problem.Invalidates ? Severity.Invalid : Severity.Minor),
+                ["severity"] = Json.Name(problem.Invalidates ? AlarmSeverity.Invalid : AlarmSeverity.Minor),
                 ["message"] = problem.Message,
             }),
         };

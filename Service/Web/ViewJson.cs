@@ -1,9 +1,11 @@
 using System.Text.Json.Nodes;
 using Aia.Physics.Confirmation;
+using Aia.Service.Live;
 using Aia.Service.Pipeline;
 using Aia.Service.Reports;
 using Aia.Service.Reports.Analysis;
 using Aia.Service.Reports.Trends;
+using Aia.Service.Stages;
 
 namespace Aia.Service.Web;
 
@@ -13,7 +15,7 @@ internal static class ViewJson
     /// <summary>The daemon's state, then the keys of <c>analyze --json</c>.</summary>
     public static JsonObject Result(View view, DateTimeOffset now)
     {
-        var (result, started) = (view.Result, view.Result.Sequence > 0);
+        var (result, started, ranking) = (view.Result, view.Result.Sequence > 0, RankingStage.Stage.In(view));
         var json = new JsonObject
         {
             ["site"] = view.Site.Name,
@@ -24,16 +26,26 @@ internal static class ViewJson
             ["severity"] = Json.Name(view.Status.Severity()),
             ["message"] = view.Message,
             ["apertureMm"] = StudyJson.Aperture(result.Aperture),
-            ["reference"] = view.Reference is { } reference ? ResultJson.Brief(reference.Result) : null,
-            ["changes"] = Json.Array(view.Ranking?.Changes ?? [], ResultJson.Change),
-            ["changesSeq"] = view.Ranking?.Result.Sequence,
-            ["trackedSeq"] = view.Tracked?.Result.Sequence,
-            ["surveySeq"] = view.Survey?.Result.Sequence,
+            ["quantities"] = ResultJson.Numbers(view),
+            ["concerns"] = Json.Array(view.Concerns.Told(), concern => new JsonObject
+            {
+                ["status"] = concern.Status.Label(),
+                ["about"] = concern.Topic.Name,
+                ["message"] = concern.Message,
+            }),
+            ["reference"] = view.Reference is { } reference ? ResultJson.Brief(reference.View) : null,
+            ["changes"] = Json.Array(ranking?.Changes ?? [], ResultJson.Change),
+            ["jointChange"] = ResultJson.Effect(ranking?.Joint),
+            ["unexplainedChange"] = ResultJson.Effect(ranking?.Unexplained),
+            ["changesSeq"] = RankingStage.Stage.SequenceIn(view),
+            ["trackedSeq"] = TrackingStage.Stage.SequenceIn(view),
+            ["surveySeq"] = AcceptanceStage.Stage.SequenceIn(view),
+            ["stages"] = new JsonObject(view.Catalogue.Groups.OfType<Stage>().Select(stage => KeyValuePair.Create(stage.Name, (JsonNode?)StageState(stage, view)))),
         };
         if (StudyOf(view, result) is { } study)
         {
             // The table along the ring would be megabytes.
-            var details = StudyJson.From(study with { Dispersion = view.Survey?.Dispersion is { } table ? table with { Along = [], Orbits = [] } : null });
+            var details = StudyJson.From(study with { Dispersion = AcceptanceStage.Stage.In(view)?.Dispersion is { } table ? table with { Along = [], Orbits = [] } : null });
             details["dispersion"]?.AsObject().Remove("along");
             var pairs = details.ToList();
             details.Clear();
@@ -51,16 +63,17 @@ internal static class ViewJson
             return null;
         }
 
-        var (tracking, isOwn) = (view.Tracked?.Tracking, view.Tracked?.Result.Sequence == result.Sequence);
+        var (tracking, acceptance) = (TrackingStage.Stage.In(view), AcceptanceStage.Stage.In(view));
+        var isOwn = ReferenceEquals(TrackingStage.Stage.ResultIn(view), result);
         return new(analysis)
         {
-            Transverse = view.Survey?.Transverse,
+            Transverse = acceptance?.Transverse,
             Tracking = tracking is null ? null : tracking with
             {
                 OnMomentum = Match(tracking.OnMomentum, analysis.OnMomentum.Detuning.Length),
                 Momenta = [.. tracking.Momenta.Zip(analysis.Momenta, (tracked, momentum) => Match(tracked, momentum.Detuning.Length))],
-                FrequencyMap = view.Survey?.FrequencyMap,
-                MomentumAperture = view.Survey?.MomentumAperture,
+                FrequencyMap = acceptance?.FrequencyMap,
+                MomentumAperture = acceptance?.MomentumAperture,
             },
         };
 
@@ -83,14 +96,49 @@ internal static class ViewJson
         });
     }
 
-    public static JsonObject Trend(Trend trend) => new()
+    public static JsonArray Quantities(Catalogue catalogue) => Json.Array(catalogue.Numbers, quantity => new JsonObject
     {
-        ["time"] = Json.Array(trend.Points, point => Json.Time(point.Time)),
-        ["plusMm"] = Json.Array(trend.Points, point => Json.Number(point.PlusMm)),
-        ["minusMm"] = Json.Array(trend.Points, point => Json.Number(point.MinusMm)),
-        ["trackedPlusMm"] = Json.Array(trend.Points, point => Json.Number(point.TrackedPlusMm)),
-        ["trackedMinusMm"] = Json.Array(trend.Points, point => Json.Number(point.TrackedMinusMm)),
-        ["tuneX"] = Json.Array(trend.Points, point => Json.Number(point.TuneX)),
-        ["tuneY"] = Json.Array(trend.Points, point => Json.Number(point.TuneY)),
+        ["key"] = quantity.Key,
+        ["pv"] = quantity.IsServed ? catalogue.Site.Options.Prefix + quantity.Name : null,
+        ["label"] = quantity.Label,
+        ["unit"] = quantity.Units,
+        ["precision"] = quantity.Precision,
+        ["stage"] = quantity.Group.Name,
+        ["limits"] = Json.Array(quantity.Rules, rule => new JsonObject { ["kind"] = Json.Name(rule.Kind), ["minor"] = rule.Minor, ["major"] = rule.Major }),
+    });
+
+    public static JsonArray References(IEnumerable<SavedReference> earlier) => Json.Array(earlier.Index(), each => new JsonObject
+    {
+        ["number"] = each.Index + 1,
+        ["time"] = Json.Time(each.Item.State.Time),
+        ["marked"] = each.Item.IsMarked,
+        ["note"] = each.Item.Note,
+    });
+
+    public static JsonObject Trend(Trend trend, string? note)
+    {
+        var values = trend.Quantities.ToDictionary(quantity => quantity.Key, trend.ValuesOf);
+        return new()
+        {
+            ["time"] = Json.Array(trend.Points, point => Json.Time(point.Time)),
+            ["plusMm"] = Column("da_x_plus_mm"),
+            ["minusMm"] = Column("da_x_minus_mm"),
+            ["trackedPlusMm"] = Column("da_tracked_x_plus_mm"),
+            ["trackedMinusMm"] = Column("da_tracked_x_minus_mm"),
+            ["tuneX"] = Column("tune_x"),
+            ["tuneY"] = Column("tune_y"),
+            ["quantities"] = new JsonObject(values.Keys.Select(key => KeyValuePair.Create(key, Column(key)))),
+            ["note"] = note,
+        };
+
+        JsonNode? Column(string key) => Json.Array(values[key], Json.Number);
+    }
+
+    private static JsonObject StageState(Stage stage, View view) => new()
+    {
+        ["seq"] = stage.SequenceIn(view),
+        ["ageS"] = view.Health.Stages.TryGetValue(stage, out var health) ? health.Age.TotalSeconds : null,
+        ["progress"] = health.Progress,
+        ["message"] = stage.Lacks(view.Site) ?? stage.ConcernsIn(view).Gravest()?.Message,
     };
 }

@@ -1,9 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Aia.Physics.Files;
-using Aia.Service.Live;
-using Aia.Service.Pipeline;
-using Aia.Service.Simulation;
+using Aia.Service.Sites.Options;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -14,24 +12,6 @@ using OpenTelemetry;
 using OpenTelemetry.Metrics;
 
 namespace Aia.Service.Web;
-
-/// <summary>What the page shows and acts on.</summary>
-internal sealed record WebSources(ViewBoard Board, Calculator Calculator)
-{
-    /// <summary>Null makes the page read-only.</summary>
-    public Controls? Controls { get; init; }
-
-    /// <summary>Starts a scenario of the demo's simulator, and says what it did.</summary>
-    public Func<Scenario, string>? TriggerScenario { get; init; }
-
-    /// <summary>Without a journal, trends start when the page is opened.</summary>
-    public string? JournalPath { get; init; }
-
-    /// <summary>The time against which results age. A replay has its own.</summary>
-    public Func<DateTimeOffset> Now { get; init; } = () => DateTimeOffset.UtcNow;
-
-    public bool IsReplay { get; init; }
-}
 
 /// <summary>Serves the page, the JSON API, the health check and the metrics.</summary>
 internal sealed class WebServer : IAsyncDisposable
@@ -62,14 +42,16 @@ internal sealed class WebServer : IAsyncDisposable
     public Uri Url => new(_app.Urls.First());
 
     /// <exception cref="InputException">The address is not an IP address.</exception>
+    public static IPEndPoint EndPointOf(WebOptions options) =>
+        options.Address == "localhost" ? new(IPAddress.Loopback, options.Port)
+        : IPAddress.TryParse(options.Address, out var address) ? new(address, options.Port)
+        : throw new InputException($"web.address must be an IP address, such as 127.0.0.1 or 0.0.0.0, not '{options.Address}'");
+
     /// <exception cref="IOException">The port is taken.</exception>
     public static async Task<WebServer> StartAsync(WebSources sources, ILogger logger)
     {
-        var options = sources.Calculator.Site.Options.Web;
-        var address = options.Address == "localhost" ? IPAddress.Loopback
-            : IPAddress.TryParse(options.Address, out var parsed) ? parsed
-            : throw new InputException($"web.address must be an IP address, such as 127.0.0.1 or 0.0.0.0, not '{options.Address}'");
-        var server = new WebServer(new(address, options.Port), sources, logger);
+        var options = sources.Site.Options.Web;
+        var server = new WebServer(EndPointOf(options), sources, logger);
         try
         {
             await server._app.StartAsync();
@@ -105,7 +87,7 @@ internal sealed class WebServer : IAsyncDisposable
             var status = failure switch { BadHttpRequestException bad => bad.StatusCode, InputException => StatusCodes.Status400BadRequest, _ => StatusCodes.Status500InternalServerError };
             if (status == StatusCodes.Status500InternalServerError)
             {
-                logger.LogError("{Path} failed: {Reason}", context.Request.Path, failure.Message);
+                logger.LogError(failure, "{Path} failed: {Reason}", context.Request.Path, failure.Message);
             }
 
             if (!context.Response.HasStarted)

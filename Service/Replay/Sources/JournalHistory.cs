@@ -12,6 +12,7 @@ internal sealed class JournalHistory : IHistory
     private readonly Site _site;
     private readonly string _path;
     private readonly HistoryRequest _request;
+    private readonly HistoryNotes _notes;
     private readonly DateTimeOffset _first;
 
     /// <summary>When the daemon was last known to run, with room for its next sign of life.</summary>
@@ -19,7 +20,7 @@ internal sealed class JournalHistory : IHistory
 
     public JournalHistory(Site site, string path, HistoryRequest request, HistoryNotes notes)
     {
-        (_site, _path, _request) = (site, path, request);
+        (_site, _path, _request, _notes) = (site, path, request, notes);
         try
         {
             using var journal = new JournalReader(path);
@@ -84,7 +85,7 @@ internal sealed class JournalHistory : IHistory
         }
 
         using var journal = new JournalReader(_path);
-        foreach (var entry in journal.Entries(_site, From, To))
+        foreach (var entry in journal.Entries(_site, From, To, row => _notes.Add("Damaged in the journal, and so marked as a gap", row)))
         {
             yield return entry with { StoppedAt = entry.StoppedAt ?? _end };
         }

@@ -16,6 +16,12 @@ export function setUpControls({ scenarios, refusal }) {
 }
 
 byId("recompute").onclick = () => post("api/recompute", {}, byId("control-reply"));
-byId("take-reference").onclick = () => {
-  if (confirm("Measure alarms and changes against the present state from now on, for everyone?")) post("api/reference", {}, byId("control-reply"));
+byId("take-reference").onclick = event => {
+  const { warning } = event.target.dataset;
+  const question = "Measure alarms and changes against the present state from now on, for everyone?";
+  const doubt = `The machine is in ${warning}.\n\nMarking it hides any such loss from everyone. Mark it all the same?`;
+  if (confirm(warning ? doubt : question)) post("api/reference", {}, byId("control-reply"));
+};
+byId("restore-reference").onclick = () => {
+  if (confirm("Bring back the reference before this one, for everyone?")) post("api/reference/restore", {}, byId("control-reply"));
 };

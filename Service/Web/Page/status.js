@@ -32,6 +32,7 @@ export function showStatus(status) {
   showAperture(byId("plus"), status.aperture.plus, status.trackingIsCurrent);
   showAperture(byId("minus"), status.aperture.minus, status.trackingIsCurrent);
   showTunes(status);
+  byId("take-reference").dataset.warning = status.markWarning ?? "";
   showChanges(status);
   showInputs(status.inputs);
 }
@@ -96,14 +97,15 @@ function showChanges(status) {
   const items = (changes ?? []).map(describeChange);
   if (changeCount > items.length) items.push(element("li", `…and ${changeCount - items.length} more`));
   if (status.inputs.severity === "invalid") items.unshift(element("li", "Not fully known: inputs are missing."));
-  else if (changes?.length === 0) items.push(element("li", "No supply has moved."));
+  else if (changes?.length === 0) items.push(element("li", "No setting has moved."));
 
   // Left alone while it says the same, so that an operator can scroll it and copy from it.
   if (byId("changes").textContent !== items.map(item => item.textContent).join("")) byId("changes").replaceChildren(...items);
 }
 
 function describeChange({ label, pv, unit, from, to, apertureChange, tuneChange }) {
-  const effect = tuneChange ? `aperture ${signed(100 * apertureChange, 0)} %, tunes ${tuneChange.map(shift => signed(shift, 4)).join(" / ")}` : "the ring holds no beam";
+  const aperture = apertureChange === null ? "unknown" : `${signed(100 * apertureChange, 0)} %`;
+  const effect = tuneChange ? `aperture ${aperture}, tunes ${tuneChange.map(shift => signed(shift, 4)).join(" / ")}` : apertureChange === null ? "effect unknown" : "the ring holds no beam";
   const item = element("li", "");
   item.append(element("b", label), ` ${fixed(from, 2)} → ${fixed(to, 2)} ${unit}`, element("small", `${effect} · ${pv}`));
   return item;

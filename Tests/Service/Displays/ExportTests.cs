@@ -5,6 +5,7 @@ using Aia.Epics.ChannelAccess;
 using Aia.Service.Displays;
 using Aia.Service.Publishing;
 using Aia.Service.Sites;
+using Aia.Service.Stages;
 
 namespace Aia.Tests.Service.Displays;
 
@@ -29,7 +30,7 @@ public sealed class ExportTests : IDisposable
     public async Task Every_exported_PV_is_served_with_a_type_that_suits_its_widget()
     {
         Assert.Equal(0, (await Cli.RunAsync("export", Site.BuiltInPath, "--out", _folder.Path, $"--prefix={Prefix}")).ExitCode);
-        var served = new PvPublisher(Site.Load(Site.BuiltInPath), Prefix, controls: null, TimeProvider.System).Pvs.ToDictionary(pv => pv.Name);
+        var served = new PvPublisher(AllStages.CatalogueOf(Site.Load(Site.BuiltInPath)), Prefix, controls: null, TimeProvider.System).Pvs.ToDictionary(pv => pv.Name);
         List<(string Pv, Use Use)>[] files =
         [
             [.. Phoebus("aia-overview.bob")],
@@ -60,7 +61,7 @@ public sealed class ExportTests : IDisposable
     [Fact]
     public void No_widgets_overlap_and_each_screen_fits_a_monitor()
     {
-        var screens = new Screens(Site.Load(Site.BuiltInPath));
+        var screens = new Screens(AllStages.CatalogueOf(Site.Load(Site.BuiltInPath)));
 
         Assert.All([screens.Overview("detail.bob"), screens.Detail()], screen =>
         {

@@ -6,6 +6,7 @@ using Aia.Epics.ChannelAccess;
 using Aia.Physics.Analysis;
 using Aia.Service.Hosting;
 using Aia.Service.Pipeline;
+using Aia.Service.Stages;
 using Aia.Tests.Service.Live;
 using Microsoft.Extensions.Hosting.Systemd;
 
@@ -42,7 +43,7 @@ public class ServiceTests
             return Analyzer.Analyze(lattice, options);
         });
         machine.StartIoc();
-        await machine.StartDaemonAsync(machine.Setup() with { Calculator = calculator });
+        await machine.StartDaemonAsync(machine.Setup() with { Runner = new(calculator, AllStages.CatalogueOf(calculator.Site)) });
         using var watchdog = new Watchdog(() => machine.Daemon.IsProgressing, systemd, TimeSpan.FromMilliseconds(60));
         await watchdog.StartAsync(TestContext.Current.CancellationToken);
         await machine.UntilAsync(Status.Ok);

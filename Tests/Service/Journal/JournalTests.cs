@@ -4,6 +4,7 @@ using Aia.Service.Machine;
 using Aia.Service.Pipeline;
 using Aia.Service.Reports.Trends;
 using Aia.Service.Sites;
+using Aia.Service.Stages;
 using Aia.Tests.Service.Replay;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
@@ -39,7 +40,7 @@ public sealed class JournalTests : IDisposable
         var rows = (await _shift.ReplayAsync(JournalPath, "--every", "1m", "--from", $"{Shift.Start.AddMinutes(-1):O}", "--to", $"{Shift.Start.AddMinutes(4):O}")).Rows;
 
         Assert.Equal([true, false, false, true, false, true], rows.Select(row => row["status"] == "BAD_INPUTS"));
-        Assert.Equal([true, true, false, true], Points().Select(point => point.PlusMm > 0));
+        Assert.Equal([true, true, false, true], Points().Select(point => !point.IsGap));
     }
 
     [Fact]
@@ -63,12 +64,13 @@ public sealed class JournalTests : IDisposable
     public async Task The_file_stays_near_its_size_limit()
     {
         var site = _shift.Load("--journal:maxMegabytes=1");
-        await using (var writer = new JournalWriter(site, JournalPath, _clock, NullLogger.Instance))
+        var catalogue = AllStages.CatalogueOf(site);
+        await using (var writer = new JournalWriter(catalogue, JournalPath, _clock, NullLogger.Instance))
         {
             for (var i = 1; i <= 60; i++)
             {
                 var state = MachineState.Design(site) with { Time = Shift.Start.AddSeconds(i) };
-                writer.Publish(new(site, new(state, null, null, [new(Status.Failed, Topic.Model, new('x', 40_000))]) { Sequence = i }));
+                writer.Publish(new(catalogue, new(state, null, null, [new(Status.Failed, Topic.Model, new('x', 40_000))]) { Sequence = i }));
             }
 
             await Eventually.TrueAsync(() => Points() is [.., var last] && last.Time == Shift.Start.AddSeconds(60));
@@ -81,17 +83,17 @@ public sealed class JournalTests : IDisposable
     public async Task A_disk_that_refuses_holds_up_nothing_and_writing_resumes()
     {
         var site = _shift.Load();
-        var (calculator, sequence) = (new Calculator(site), 0);
+        var ((calculator, catalogue), sequence) = (AllStages.RunnerOf(site), 0);
         Directory.Delete(_shift.Folder.PathOf("state"));
-        await using var writer = new JournalWriter(site, JournalPath, _clock, NullLogger.Instance);
+        await using var writer = new JournalWriter(catalogue, JournalPath, _clock, NullLogger.Instance);
         var result = calculator.Calculate(Shift.State(site, Shift.Snapshots().First()));
         for (var i = 0; i < 1000; i++)
         {
-            writer.Publish(new(site, result with { Sequence = ++sequence }));
+            writer.Publish(new(catalogue, result with { Sequence = ++sequence }));
         }
 
         Directory.CreateDirectory(_shift.Folder.PathOf("state"));
-        writer.Publish(new(site, result with { Sequence = ++sequence }));
+        writer.Publish(new(catalogue, result with { Sequence = ++sequence }));
 
         await Eventually.TrueAsync(() => Points().Count > 0);
     }
@@ -104,7 +106,7 @@ public sealed class JournalTests : IDisposable
         {
             // Disposing the process kills it outright.
             using var aia = new AiaProcess(demo);
-            await Eventually.TrueAsync(() => Points().Count(point => point.PlusMm > 0) >= run, () => aia.Printed);
+            await Eventually.TrueAsync(() => Points().Count(point => !point.IsGap) >= run, () => aia.Printed);
         }
 
         Assert.True(File.Exists($"{JournalPath}-wal"));
@@ -117,7 +119,7 @@ public sealed class JournalTests : IDisposable
         await RunAsync(_shift.Load(), Shift.Snapshots());
         using (var database = JournalDatabase.Open(JournalPath, forWriting: true))
         {
-            database.Execute("PRAGMA user_version = 2");
+            database.Execute("PRAGMA user_version = 99");
         }
 
         var before = File.ReadAllBytes(JournalPath);
@@ -126,7 +128,7 @@ public sealed class JournalTests : IDisposable
 
         Assert.Equal(before, File.ReadAllBytes(JournalPath));
         Assert.Equal(2, exitCode);
-        Assert.Contains("version 2", error);
+        Assert.Contains("version 99", error);
     }
 
     private List<TrendPoint> Points()
@@ -134,7 +136,7 @@ public sealed class JournalTests : IDisposable
         try
         {
             using var reader = new JournalReader(JournalPath);
-            return [.. reader.Points(DateTimeOffset.UnixEpoch, DateTimeOffset.MaxValue)];
+            return [.. reader.Points(["da_x_plus_mm"], DateTimeOffset.UnixEpoch, DateTimeOffset.MaxValue)];
         }
         catch (Exception failure) when (failure is InputException or Microsoft.Data.Sqlite.SqliteException)
         {
@@ -145,12 +147,12 @@ public sealed class JournalTests : IDisposable
 
     private async Task RunAsync(Site site, IEnumerable<Recorded[]> snapshots)
     {
-        var calculator = new Calculator(site);
+        var (calculator, catalogue) = AllStages.RunnerOf(site);
         _clock.SetUtcNow(snapshots.Last()[0].Time);
-        await using var writer = new JournalWriter(site, JournalPath, _clock, NullLogger.Instance);
+        await using var writer = new JournalWriter(catalogue, JournalPath, _clock, NullLogger.Instance);
         foreach (var (i, values) in snapshots.Index())
         {
-            writer.Publish(new(site, calculator.Calculate(Shift.State(site, values)) with { Sequence = i + 1 }));
+            writer.Publish(new(catalogue, calculator.Calculate(Shift.State(site, values)) with { Sequence = i + 1 }));
         }
     }
 }

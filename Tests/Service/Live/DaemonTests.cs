@@ -2,8 +2,8 @@ using System.Net;
 using Aia.Epics.ChannelAccess;
 using Aia.Physics.Files;
 using Aia.Service.Pipeline;
-using Aia.Service.Publishing;
 using Aia.Service.Sites.Options;
+using Aia.Service.Stages;
 
 namespace Aia.Tests.Service.Live;
 
@@ -13,7 +13,7 @@ public class DaemonTests
     public async Task All_PVs_of_a_result_share_one_stamp_and_the_counter_comes_last()
     {
         await using var machine = await SmallMachine.StartAsync();
-        string[] names = [.. PvTable.For(machine.Daemon.Board.View.Site).Where(pv => pv.Group is PvGroup.Result or PvGroup.Status).Select(pv => pv.Name)];
+        string[] names = [.. machine.Daemon.Board.View.Catalogue.Pvs.Where(pv => pv.Group == FirstStage.Group).Select(pv => pv.Name)];
         await Task.WhenAll(names.Select(name => machine.Watch.UntilAsync(name, _ => true)));
         var before = await machine.Watch.NumberAsync("SEQ");
 
@@ -91,23 +91,7 @@ public class DaemonTests
         Assert.Equal(AlarmStatus.HiHi, loss.Alarm.Status);
         Assert.Equal(marked.Value.Number, await machine.Watch.NumberAsync("REF:TUNE:X"));
         await machine.Watch.UntilSaysAsync("WHY:1", "(SF:SP) 600 -> 1200");
-        Assert.Contains("127.0.0.1 asked: mark the reference", machine.Log.Lines);
-    }
-
-    [Theory]
-    [InlineData("{\"version\": 1, \"sta", "reference.json")]
-    [InlineData("{\"version\": 2, \"state\": {\"time\": \"2026-01-01T00:00:00Z\", \"values\": {}}}", "version 2")]
-    public async Task A_reference_that_cannot_be_read_is_reported_and_left_alone(string text, string reason)
-    {
-        await using var machine = new SmallMachine();
-        var path = machine.Files.Folder.Write("state/reference.json", text);
-        machine.StartIoc();
-
-        await machine.StartDaemonAsync(machine.Setup());
-
-        await machine.UntilAsync(Status.Ok);
-        Assert.Contains(machine.Log.Lines, line => line.Contains(reason, StringComparison.Ordinal));
-        Assert.Equal(text, await File.ReadAllTextAsync(path, TestContext.Current.CancellationToken));
+        Assert.Contains("127.0.0.1 asked: REF:MARK 1", machine.Log.Lines);
     }
 
     [Fact]
@@ -120,7 +104,7 @@ public class DaemonTests
 
         Assert.Contains("127.0.0.1 may not write AIA:RECOMPUTE", machine.Log.Lines);
         Assert.True(machine.Daemon.Controls.Allows(IPAddress.Parse("127.1.2.3").MapToIPv6()));
-        Assert.Throws<InputException>(() => machine.Daemon.Controls.Recompute(IPAddress.Loopback));
+        Assert.Throws<InputException>(() => machine.Daemon.Controls.Do(IPAddress.Loopback, "recompute", requests => requests.Recompute()));
         Assert.Contains("'10.1'", Assert.Throws<InputException>(() => new ControlOptions { Allow = ["10.1"] }.Networks()).Message);
     }
 
@@ -140,20 +124,6 @@ public class DaemonTests
     }
 
     [Fact]
-    public async Task A_later_stage_that_falls_behind_does_not_look_healthy()
-    {
-        await using var machine = await SmallMachine.StartAsync();
-        await machine.Watch.UntilAsync("MA:PLUS", sample => sample.Alarm == default);
-
-        var publisher = new PvPublisher(machine.Daemon.Board.View.Site, "", null, TimeProvider.System);
-        publisher.Publish(machine.Daemon.Board.View);
-        publisher.Publish(machine.Daemon.Board.View with { Behind = Stages.Survey });
-
-        Assert.Equal(new(AlarmSeverity.Minor, AlarmStatus.Timeout), publisher.Pvs.Single(pv => pv.Name == "MA:PLUS").Sample.Alarm);
-        Assert.Equal(default, publisher.Pvs.Single(pv => pv.Name == "TUNE:X").Sample.Alarm);
-    }
-
-    [Fact]
     public async Task A_large_disagreement_with_tracking_is_an_alarm()
     {
         // One turn loses almost nothing, so the tracked aperture is far above the estimate.
@@ -168,7 +138,7 @@ public class DaemonTests
 
     private static async Task AssertNoHealthyNumberAsync(SmallMachine machine)
     {
-        var numbers = PvTable.For(machine.Daemon.Board.View.Site).Where(pv => pv is { SharesAlarm: true, Group: PvGroup.Result or PvGroup.Tracking or PvGroup.Survey });
+        var numbers = machine.Daemon.Board.View.Catalogue.Pvs.Where(pv => pv is { SharesAlarm: true, IsVerdict: false, Group.DescribesMachine: true });
         await Task.WhenAll(numbers.Select(pv => machine.Watch.UntilAsync(pv.Name, sample => sample.Alarm.Severity == AlarmSeverity.Invalid)));
     }
 }

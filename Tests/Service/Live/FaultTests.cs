@@ -4,6 +4,7 @@ using Aia.Epics.ChannelAccess;
 using Aia.Physics.Analysis;
 using Aia.Service.Hosting;
 using Aia.Service.Pipeline;
+using Aia.Service.Stages;
 using Serilog.Events;
 
 namespace Aia.Tests.Service.Live;
@@ -142,7 +143,7 @@ public class FaultTests
         await using var machine = new SmallMachine();
         var calculator = new Calculator(machine.Files.Load(), (lattice, options) => lattice.Elements[0].Normal(1) > 0.56 ? throw new ArithmeticException("no luck") : Analyzer.Analyze(lattice, options));
         machine.StartIoc();
-        await machine.StartDaemonAsync(machine.Setup() with { Calculator = calculator });
+        await machine.StartDaemonAsync(machine.Setup() with { Runner = new(calculator, AllStages.CatalogueOf(calculator.Site)) });
 
         machine.Focusing.Post(new(0.57));
 

@@ -4,6 +4,7 @@ using Aia.Service.Hosting;
 using Aia.Service.Pipeline;
 using Aia.Service.Simulation;
 using Aia.Service.Sites;
+using Aia.Service.Stages;
 
 namespace Aia.Tests.Service.Live;
 
@@ -32,7 +33,7 @@ public sealed class Nsls2DaemonTests : IAsyncDisposable
 
         _simulator.Trigger(Scenario.SupplyTrip);
 
-        await Eventually.TrueAsync(() => _daemon.Board.View.Ranking is { Changes.Length: 21, Result.Status: Status.Alarm });
+        await Eventually.TrueAsync(() => _daemon.Board.View is { Status: Status.Alarm } view && RankingStage.Stage.In(view)?.Changes.Length == 21);
         await _watch.UntilSaysAsync("WHY:1", _simulator.ExampleSupply!.SetpointPv!);
         await _watch.UntilSaysAsync("MESSAGE", "below the reference");
         Assert.Equal(AlarmSeverity.Major, (await _watch.ReadAsync("DA:X:PLUS")).Alarm.Severity);
@@ -114,7 +115,7 @@ public sealed class Nsls2DaemonTests : IAsyncDisposable
         _site = Site.Load(Repository.Shared("machines/nsls2/site.json"), "--trigger:startupSeconds=60");
         _parts.Push(_simulator = await Simulator.StartAsync(_site, new() { Port = 0, Quiet = quiet }, new LogRecorder()));
         _tap = new(_simulator.Port);
-        var setup = new DaemonSetup(new(_site), Loopback.Server(), Loopback.Client() with { NameServers = [_tap.EndPoint] }, _folder.Path);
+        var setup = new DaemonSetup(AllStages.RunnerOf(_site), Loopback.Server(), Loopback.Client() with { NameServers = [_tap.EndPoint] }, _folder.Path);
         _parts.Push(_daemon = await Daemon.StartAsync(setup, new LogRecorder()));
         _parts.Push(_watch = new(_daemon.Port));
         _parts.Push(_machine = new(_simulator.Port, prefix: ""));

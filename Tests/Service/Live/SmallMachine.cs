@@ -3,6 +3,7 @@ using Aia.Physics.Analysis;
 using Aia.Physics.Lattices;
 using Aia.Service.Hosting;
 using Aia.Service.Pipeline;
+using Aia.Service.Stages;
 using Aia.Tests.Service.Sites;
 using Microsoft.Extensions.Logging;
 
@@ -64,7 +65,7 @@ internal sealed class SmallMachine : IAsyncDisposable
         return machine;
     }
 
-    public DaemonSetup Setup(params string[] flags) => new(new(Files.Load(flags)), Loopback.Server(Port), Loopback.Client(IocPort), Files.Folder.PathOf("state"));
+    public DaemonSetup Setup(params string[] flags) => new(AllStages.RunnerOf(Files.Load(flags)), Loopback.Server(Port), Loopback.Client(IocPort), Files.Folder.PathOf("state"));
 
     public async Task StartDaemonAsync(DaemonSetup setup, ILoggerFactory? loggers = null)
     {

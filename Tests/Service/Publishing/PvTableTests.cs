@@ -1,7 +1,10 @@
+using System.Text.RegularExpressions;
 using Aia.Epics.ChannelAccess;
 using Aia.Physics.Files;
+using Aia.Service.Pipeline;
 using Aia.Service.Publishing;
 using Aia.Service.Sites;
+using Aia.Service.Stages;
 using Aia.Tests.Service.Live;
 using Aia.Tests.Service.Sites;
 
@@ -9,39 +12,47 @@ namespace Aia.Tests.Service.Publishing;
 
 public class PvTableTests
 {
-    private static readonly ImmutableArray<PvDefinition> Table = PvTable.For(Site.Load(Site.BuiltInPath));
+    private static readonly Catalogue Demo = AllStages.CatalogueOf(Site.Load(Site.BuiltInPath));
 
     [Fact]
-    public void Every_definition_fits_the_fields_of_a_record() => Assert.All(Table, pv =>
+    public void Every_definition_fits_the_fields_of_a_record() => Assert.All(Demo.Pvs, pv =>
     {
         Assert.InRange(pv.Description.Length, 1, 40);
         Assert.InRange(pv.Units.Length, 0, 7);
-        Assert.InRange(pv.Labels.Length, 0, 16);
+        Assert.InRange(pv.States.Length, 0, 16);
     });
 
     [Fact]
-    public void The_manual_lists_every_PV_as_the_table_defines_it()
+    public void No_name_or_key_is_declared_twice()
     {
-        var rows = File.ReadLines(Path.Combine(Repository.Root, "docs", "pvs.md")).Where(line => line.StartsWith("| `", StringComparison.Ordinal) && line.Count(c => c == '|') == 5);
+        Assert.Distinct(Demo.Pvs.Select(pv => pv.Name));
+        Assert.Distinct(Demo.Numbers.Select(number => number.Key));
+        Assert.Distinct(Demo.Groups.Select(group => group.Name));
+    }
 
-        Assert.Equal(Table.Select(pv => $"| `{pv.Name}` | {Kind(pv)} | {pv.Units} | {pv.Description} |"), rows);
-
-        static string Kind(PvDefinition pv) => pv switch
+    /// <summary>With AIA_WRITE_MANUAL set, it first writes each group's table into the manual, under the group's heading.</summary>
+    [Fact]
+    public void The_manual_lists_every_PV_as_it_is_declared()
+    {
+        var path = Path.Combine(Repository.Root, "docs", "pvs.md");
+        var written = File.ReadAllText(path).ReplaceLineEndings("\n");
+        var declared = Demo.Groups.Aggregate(written, WithTable);
+        if (Environment.GetEnvironmentVariable("AIA_WRITE_MANUAL") is not null)
         {
-            { IsText: true } => "text",
-            { Capacity: > 1 } => "waveform",
-            { Type: PvType.Choice } => "enum",
-            { Type: PvType.Integer32 } => "integer",
-            _ => "number",
-        };
+            File.WriteAllText(path, declared);
+            written = declared;
+        }
+
+        Assert.Equal(declared, written);
     }
 
     [Fact]
     public async Task On_a_sound_machine_every_PV_gets_a_whole_value_and_no_alarm()
     {
         await using var machine = await SmallMachine.StartAsync();
-        await machine.Watch.WriteAsync("WHATIF:REQUEST", PvValue.LongText("SF:SP=610", 100));
-        var table = PvTable.For(machine.Daemon.Board.View.Site);
+        await machine.Watch.WriteAsync("WHATIF:REQUEST", PvValue.LongText("SF:SP=601", 100));
+        var catalogue = machine.Daemon.Board.View.Catalogue;
+        var table = catalogue.Pvs.Where(pv => pv.Group is not Stage stage || (catalogue.Stages.Contains(stage) && stage.Kind != StageKind.OnRequest));
 
         await Task.WhenAll(table.Select(pv => machine.Watch.UntilAsync(pv.Name, sample => sample.Alarm == default)));
 
@@ -53,8 +64,28 @@ public class PvTableTests
     {
         using var files = new SmallSite("element,quantity,setpoint_pv,readback_pv,scale\nQF,K1L,,AIA:TUNE:X,1");
 
-        var refusal = Assert.Throws<InputException>(() => new PvPublisher(files.Load(), "AIA:", null, TimeProvider.System));
+        var refusal = Assert.Throws<InputException>(() => new PvPublisher(AllStages.CatalogueOf(files.Load()), "AIA:", null, TimeProvider.System));
 
         Assert.Contains("AIA:TUNE:X is both an input and a published PV", refusal.Message);
+    }
+
+    private static string WithTable(string manual, QuantityGroup group)
+    {
+        const string Header = "| PV | Type | Units | Key | Meaning |\n|---|---|---|---|---|\n";
+        var rows = Demo.Pvs.Where(pv => pv.Group == group)
+            .Select(pv => $"| `{pv.Name}` | {Kind(pv)} | {pv.Units} | {(Demo.Numbers.Contains(pv) ? $"`{pv.Key}`" : "")} | {pv.Description} |\n");
+        var table = Regex.Match(manual, $@"^## {Regex.Escape(group.Title)}\n(?:(?!## |\| PV \|).*\n)*(?<table>(?:\|.*\n)+)", RegexOptions.Multiline).Groups["table"];
+        return table.Success
+            ? manual[..table.Index] + Header + string.Concat(rows) + manual[(table.Index + table.Length)..]
+            : $"{manual}\n## {group.Title}\n\n{Header}{string.Concat(rows)}";
+
+        static string Kind(Quantity pv) => pv switch
+        {
+            { IsText: true } => "text",
+            { Capacity: > 1 } => "waveform",
+            { Type: PvType.Choice } => "enum",
+            { Type: PvType.Integer32 } => "integer",
+            _ => "number",
+        };
     }
 }

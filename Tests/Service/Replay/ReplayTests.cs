@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using Aia.Epics.ChannelAccess;
 using Aia.Service.Reports.Trends;
 using Aia.Service.Sites;
+using Aia.Service.Stages;
 
 namespace Aia.Tests.Service.Replay;
 
@@ -213,15 +214,17 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public void A_long_trend_keeps_its_dip_and_its_gap_in_few_points()
     {
-        var trend = new Trend(TimeSpan.FromSeconds(100_000));
+        var catalogue = AllStages.CatalogueOf(_shift.Load());
+        var trend = new Trend(TimeSpan.FromSeconds(100_000), [catalogue["da_x_plus_mm"], catalogue["ma_plus_percent"]]);
         for (var i = 0; i < 100_000; i++)
         {
-            trend.Add(i == 777 ? new(Shift.Start.AddSeconds(i)) : new(Shift.Start.AddSeconds(i), i == 54_321 ? 3 : 30, 30, 0.2, 0.3));
+            trend.Add(new(Shift.Start.AddSeconds(i), i == 777 ? [null, null] : [i == 54_321 ? 3 : 30, i == 12_345 ? 1 : 4]));
         }
 
-        Assert.InRange(trend.Points.Count, 400, 1203);
-        Assert.Contains(trend.Points, point => point.PlusMm == 3);
-        Assert.Contains(trend.Points, point => point.PlusMm is null);
+        Assert.InRange(trend.Points.Count, 200, 1203);
+        Assert.Contains(trend.Points, point => point.Values[0] == 3);
+        Assert.Contains(trend.Points, point => point.Values[1] == 1);
+        Assert.Contains(trend.Points, point => point.IsGap);
     }
 
     private static AiaProcess Publish(string[] command, int port) => new([.. command, "--publish"], new() { ["EPICS_CAS_SERVER_PORT"] = $"{port}" });

@@ -2,6 +2,7 @@ using System.Net;
 using System.Text.Json.Nodes;
 using Aia.Service.Pipeline;
 using Aia.Service.Sites;
+using Aia.Service.Stages;
 using Aia.Service.Web;
 using Aia.Tests.Service.Replay;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -98,8 +99,8 @@ public sealed class ApiTests(QuietDemo fixture) : IClassFixture<QuietDemo>
     public async Task Before_the_first_result_the_daemon_is_not_healthy()
     {
         using var shift = new Shift();
-        var site = shift.Load("--web:port=0");
-        await using var server = await WebServer.StartAsync(new(new ViewBoard(site, NullLogger.Instance), new(site)), NullLogger.Instance);
+        var runner = AllStages.RunnerOf(shift.Load("--web:port=0"));
+        await using var server = await WebServer.StartAsync(new(new ViewBoard(runner.Catalogue, NullLogger.Instance), runner), NullLogger.Instance);
 
         using var response = await _demo.Http.GetAsync(new Uri(server.Url, "healthz"), TestContext.Current.CancellationToken);
 

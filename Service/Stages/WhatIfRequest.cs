@@ -1,11 +1,9 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Aia.Physics.Analysis;
-using Aia.Physics.Confirmation;
 using Aia.Physics.Files;
 using Aia.Service.Sites;
 
-namespace Aia.Service.Pipeline;
+namespace Aia.Service.Stages;
 
 /// <summary>Settings to try on a copy of a machine state.</summary>
 internal sealed partial record WhatIfRequest(ImmutableArray<(Input Input, double Value)> Settings)
@@ -32,7 +30,7 @@ internal sealed partial record WhatIfRequest(ImmutableArray<(Input Input, double
 
             var (pv, number) = (pair.Groups["pv"].Value, pair.Groups["value"].Value);
             var input = site.Find(pv) ?? throw new InputException($"{pv} is not a PV of this site{(site.NearestPv(pv) is { } near ? $"; did you mean {near}?" : "")}");
-            if (!input.IsSupply && input.Kind is not (InputKind.RfFrequency or InputKind.Energy))
+            if (!input.IsSetting)
             {
                 throw new InputException($"{pv} is a measurement, not a setting");
             }
@@ -46,17 +44,8 @@ internal sealed partial record WhatIfRequest(ImmutableArray<(Input Input, double
         return new(settings.DrainToImmutable());
     }
 
-    public WhatIfAnswer Answer(Calculator calculator, Result before, TrackingOptions tracking, CancellationToken cancellation)
-    {
-        var after = calculator.Calculate(before.State.WhatIf(Settings.Select(setting => (setting.Input.Index, setting.Value))));
-        return new(this, before, after, after.Analysis is null ? null : Analyzer.Confirm(after.Analysis with { Momenta = [] }, tracking, cancellation).OnMomentum);
-    }
-
     public override string ToString() => string.Join("; ", Settings.Select(setting => $"{setting.Input.SetpointPv ?? setting.Input.Pv}={setting.Value}"));
 
     [GeneratedRegex(@"^(?<pv>[^\s=]+)\s*=\s*(?<value>[^\s;,]+)(?![^\s;,]|,\d+([\s;,]|$))[\s;,]*")]
     private static partial Regex Pair();
 }
-
-/// <summary>The result that a request would give, beside the one it started from. <paramref name="Tracked"/> is for δ = 0.</summary>
-internal sealed record WhatIfAnswer(WhatIfRequest Request, Result Before, Result After, TrackedMomentum? Tracked);

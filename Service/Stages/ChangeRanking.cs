@@ -1,0 +1,109 @@
+using Aia.Physics.Optics;
+using Aia.Service.Machine;
+using Aia.Service.Pipeline;
+using Aia.Service.Sites;
+
+namespace Aia.Service.Stages;
+
+/// <summary>What a change does to the reference state.</summary>
+/// <param name="ApertureChange">A share of the reference, as the mean of both sides. −1 where the ring holds no beam, and null if unknown.</param>
+/// <param name="TuneChange">Null where the ring holds no beam, or if unknown.</param>
+internal sealed record Effect(double? ApertureChange, PlanePair? TuneChange)
+{
+    /// <summary>Of a setting that moved less than so many others that it was not tried.</summary>
+    public static Effect NotTried { get; } = new(null, null) { IsTried = false };
+
+    public bool IsTried { get; init; } = true;
+
+    public bool LosesBeam => ApertureChange == -1 && TuneChange is null;
+
+    /// <summary>A tune change of 0.001 weighs as much as 1 % of aperture. What cannot be computed may be anything.</summary>
+    public double Weight => !IsTried ? 0 : Math.Abs(ApertureChange ?? 1) + (TuneChange is { } tune ? 10 * double.Hypot(tune.X, tune.Y) : 10);
+
+    public static Effect Between(Result before, Result after)
+    {
+        if (before.Tune is not { } oldTune || after.Analysis is null)
+        {
+            return new(null, null);
+        }
+
+        var ratio = (after.Aperture?.PlusM + after.Aperture?.MinusM) / (before.Aperture?.PlusM + before.Aperture?.MinusM);
+        return after.Tune is { } tune
+            ? new(double.IsFinite(ratio ?? double.NaN) ? ratio - 1 : null, new(tune.X - oldTune.X, tune.Y - oldTune.Y))
+            : new(-1, null);
+    }
+
+    public override string ToString()
+    {
+        var aperture = ApertureChange is { } share ? $"{100 * share:+0.0;-0.0;0.0} %" : "unknown";
+        return TuneChange is { } tune ? $"aperture {aperture}, tunes {tune.X:+0.0000;-0.0000;0.0000} / {tune.Y:+0.0000;-0.0000;0.0000}"
+            : LosesBeam ? "the ring holds no beam"
+            : IsTried ? "its effect is unknown"
+            : "not tried, as others moved further";
+    }
+}
+
+/// <summary>A setting that moved, and what that does alone, all else being as in the reference.</summary>
+internal sealed record Change(Input Input, double From, double To, Effect Effect)
+{
+    public override string ToString() => $"{Input.Label} ({Input.SetpointPv ?? Input.Pv}) {From:0.###} -> {To:0.###} {Input.Unit}".TrimEnd() + $": {Effect}";
+}
+
+/// <summary>Why two states differ.</summary>
+/// <param name="Changes">The weightiest first.</param>
+/// <param name="Joint">The whole difference, which is seldom the sum of the parts.</param>
+/// <param name="Unexplained">What is left when every setting is put back, if it matters: the beam shows errors that no input does.</param>
+internal sealed record Ranking(ImmutableArray<Change> Changes, Effect Joint, Effect? Unexplained)
+{
+    /// <summary>Each cause in words, the weightiest first.</summary>
+    public IEnumerable<string> Lines() => Changes.Select(change => (change.Effect.Weight, Text: change.ToString()))
+        .Concat(Unexplained is { } rest ? [(rest.Weight, $"No setting, but what the orbit and tunes show: {rest}")] : [])
+        .OrderByDescending(line => line.Weight)
+        .Select(line => line.Text);
+}
+
+/// <summary>Answers "why did it change?".</summary>
+internal static class ChangeRanking
+{
+    /// <summary>Each costs an analysis, so where hundreds have moved, those that moved furthest for their kind are tried.</summary>
+    public const int MostTriedAtOnce = 40;
+
+    /// <summary>Below this weight, a difference between two fits is their noise.</summary>
+    private const double LeastUnexplained = 0.05;
+
+    /// <summary>Those that moved by more than their deadbands. One that was filled from the design counts from its design value.</summary>
+    public static IEnumerable<Input> MovedSettings(this Site site, MachineState from, MachineState to) => site.Inputs.Where(input =>
+        input.IsSetting && ValueIn(from, input) is { } then && ValueIn(to, input) is { } now && input.Moved(Reading.Good(then), Reading.Good(now)));
+
+    public static Ranking Rank(this Calculator calculator, MachineState reference, MachineState state, int mostTried, CancellationToken cancellation)
+    {
+        var moves = calculator.Site.MovedSettings(reference, state)
+            .Select(input => (Input: input, From: ValueIn(reference, input)!.Value, To: ValueIn(state, input)!.Value))
+            .OrderByDescending(move => Math.Abs(move.To - move.From) / move.Input.Resolution)
+            .ToList();
+        var before = calculator.Calculate(reference, onMomentumOnly: true);
+        var changes = moves.Select((move, place) =>
+            new Change(move.Input, move.From, move.To, place < mostTried ? EffectOf(reference.WhatIf([(move.Input.Index, move.To)])) : Effect.NotTried));
+        var joint = EffectOf(state);
+        return new([.. changes.OrderByDescending(change => change.Effect.Weight)], joint, Unexplained());
+
+        Effect EffectOf(MachineState other)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return Effect.Between(before, calculator.Calculate(other, onMomentumOnly: true));
+        }
+
+        Effect? Unexplained()
+        {
+            var rest = moves.Count == 0 ? joint : EffectOf(state.WhatIf(moves.Select(move => (move.Input.Index, move.From))));
+            return rest.ApertureChange is not null && rest.Weight >= LeastUnexplained ? rest : null;
+        }
+    }
+
+    private static double? ValueIn(MachineState state, Input input) => state[input.Index] switch
+    {
+        { IsUsable: true, Value: var value } => value,
+        { Quality: Quality.Design } when double.IsFinite(input.DesignValue) => input.DesignValue,
+        _ => null,
+    };
+}
