@@ -35,17 +35,17 @@ internal sealed partial record ColumnHeading(int Column, string Text, ColumnRole
         (ColumnRole.Date, ["date", "day"]),
         (ColumnRole.Nanoseconds, ["nanos", "nanoseconds", "nanosecs", "nsec", "nano"]),
         (ColumnRole.Zone, ["timezone", "zone", "tz", "utcoffset", "tzoffset"]),
-        (ColumnRole.Pv, ["pv", "pvname", "channel", "channelname", "name", "setpointpv", "readbackpv"]),
+        (ColumnRole.Pv, ["pv", "pvname", "channel", "channelname", "name", "setpointpv", "readbackpv", "variable", "signal"]),
         (ColumnRole.Element, ["index"]),
         (ColumnRole.Value, ["value", "val", "current", "setting", "floatval", "data"]),
         (ColumnRole.Mean, ["mean", "avg", "average", "median", "last"]),
         (ColumnRole.OtherStatistic,
         [
             "min", "max", "minimum", "maximum", "std", "stdev", "stddev", "sd", "sigma", "rms", "var", "variance", "error", "err", "sem",
-            "count", "sum", "first", "range", "jitter", "ptp", "delta", "diff",
+            "count", "sum", "first", "range", "jitter", "ptp", "delta", "diff", "deviation", "peak", "spread", "noise",
         ]),
         (ColumnRole.Unit, [.. Units.ColumnNames]),
-        (ColumnRole.Severity, ["severity", "sevr", "sev", "alarmseverity", "alarm", "alarmstate"]),
+        (ColumnRole.Severity, ["severity", "sevr", "sev", "alarmseverity", "alarm", "alarmstate", "quality"]),
         (ColumnRole.Status, ["status", "stat", "alarmstatus"]),
     ];
 
@@ -100,12 +100,16 @@ internal sealed partial record ColumnHeading(int Column, string Text, ColumnRole
         var known = Words(heading.Text).Where(word => !Table.IsNamed(word, "utc")).Select(word => Roles.GetValueOrDefault(word)).ToList();
         var isPvName = Bracketed().Replace(name, "").Split(' ')[0].Contains(':', StringComparison.Ordinal) && !Zones().IsMatch(name);
         var role = isPvName ? ColumnRole.Unknown
+            : known.Exists(word => word.Role == ColumnRole.Zone) ? ColumnRole.Zone
+            : known.Exists(word => word.Role == ColumnRole.Unit) ? ColumnRole.Unit
+            : known.Exists(word => word.Role == ColumnRole.Severity) && !TimeInWord().IsMatch(name) ? ColumnRole.Severity
             : TimeInWord().IsMatch(name) ? ColumnRole.Time
             : name.Contains("date", StringComparison.OrdinalIgnoreCase) ? ColumnRole.Date
             : known.Exists(word => word.Role is ColumnRole.Value or ColumnRole.Mean) ? ColumnRole.Value
             : known.Exists(word => word.Role == ColumnRole.Time) || name.StartsWith("UTC", StringComparison.Ordinal) ? ColumnRole.Time
             : ColumnRole.Unknown;
-        return heading.Qualified(heading.Text, role, rank: known.Find(word => word.Role == role).Rank);
+        var isValueOrTime = role is ColumnRole.Value or ColumnRole.Time;
+        return heading.Qualified(heading.Text, role, isValueOrTime ? known.Find(word => word.Role == role).Rank : int.MaxValue);
     }
 
     /// <summary>The first zone that a line of text states.</summary>

@@ -113,7 +113,7 @@ internal sealed partial class CsvHistory(Table table, SitePvs pvs, TimeReader ti
         {
             if (!title.StartsWith('#') || ColumnHeading.ZoneIn(title) is not null || ColumnHeading.Words(title).Any(Units.HasPrefix))
             {
-                notes.Add("Ignored above the header", title.Quoted());
+                notes.Add("Ignored beside the header", title.Quoted());
             }
         }
 

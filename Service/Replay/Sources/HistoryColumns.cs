@@ -81,7 +81,9 @@ internal sealed class HistoryColumns
 
     private ColumnHeading? Take(ColumnHeading[] headings, ColumnRole role)
     {
-        var best = headings.Where(heading => heading.Role == role).MinBy(heading => (heading.UnknownWords.Length, heading.Rank));
+        var best = headings
+            .Where(heading => heading.Role == role)
+            .MinBy(heading => (heading.UnknownWords.Length, heading.Zone is null, heading.Rank));
         if (best is not null)
         {
             _used.Add(best);

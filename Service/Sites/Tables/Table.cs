@@ -12,7 +12,7 @@ namespace Aia.Service.Sites.Tables;
 /// </summary>
 internal sealed partial class Table : IDisposable
 {
-    private const int MaxTitleRows = 100, MaxColumns = 100_000;
+    private const int MaxTitleRows = 100, MaxColumns = 100_000, CommentsOfHeader = 3;
     private static readonly string[] Separators = [",", ";", "\t", "|"];
 
     private readonly CsvParser _parser;
@@ -30,8 +30,8 @@ internal sealed partial class Table : IDisposable
 
     public SourceLocation HeaderLocation => _headerLocation;
 
-    /// <summary>The lines of text above the header.</summary>
-    public ImmutableArray<string> Titles { get; private init; }
+    /// <summary>The lines of text above the header, and once a row has been read, the comments just below it.</summary>
+    public ImmutableArray<string> Titles { get; private set; }
 
     /// <summary>A workbook's sheets that hold something else.</summary>
     public ImmutableArray<string> OtherSheets { get; private set; } = [];
@@ -116,6 +116,11 @@ internal sealed partial class Table : IDisposable
         for (var line = _headerLocation.Line + 1; Advance(line); line = _headerLocation.Line + _parser.RawRow + 1)
         {
             var (cells, location) = (Trimmed(_parser.Record!), _headerLocation with { Line = line });
+            if (cells is [['#', ..], ..] && line <= _headerLocation.Line + CommentsOfHeader)
+            {
+                Titles = Titles.Add(string.Join(' ', cells));
+            }
+
             if (cells.Length == 0 || cells[0].StartsWith('#') || cells.SequenceEqual(Header))
             {
                 continue;

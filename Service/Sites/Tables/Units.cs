@@ -6,14 +6,15 @@ internal static class Units
     /// <summary>Each unit's base, and its power of ten.</summary>
     private static readonly Dictionary<string, (string Base, int Power)> Known = new (string Base, int Power, string Spellings)[]
     {
-        ("A", 0, "A amp amps ampere amperes"), ("A", -3, "mA mAmp mAmps milliamp milliamps"), ("A", -6, "uA"), ("A", 3, "kA"),
+        ("A", 0, "A amp amps ampere amperes"), ("A", -3, "mA mAmp mAmps milliamp milliamps milliampere milliamperes"),
+        ("A", -6, "uA"), ("A", 3, "kA"),
         ("m", 0, "m"), ("m", -2, "cm"), ("m", -3, "mm"), ("m", -6, "um micron microns"), ("m", -9, "nm"),
         ("rad", 0, "rad"), ("rad", -3, "mrad"), ("rad", -6, "urad"),
         ("Hz", 0, "Hz"), ("Hz", 3, "kHz"), ("Hz", 6, "MHz"), ("Hz", 9, "GHz"),
         ("eV", 0, "eV"), ("eV", 3, "keV"), ("eV", 6, "MeV"), ("eV", 9, "GeV"),
         ("T", 0, "T"), ("T", -3, "mT"), ("T", -4, "gauss"),
         ("V", 0, "V volt volts"), ("V", 3, "kV"),
-        ("%", 0, "% percent"),
+        ("%", 0, "% percent"), ("counts", 0, "counts"),
     }
         .SelectMany(unit => unit.Spellings.Split(' '), (unit, spelling) => (spelling, (unit.Base, unit.Power)))
         .ToDictionary(StringComparer.OrdinalIgnoreCase);

@@ -66,7 +66,10 @@ public sealed class HistoryTableTests : IDisposable
     [InlineData("time,pv,value,operator|2025-03-04 21:00,T:SF:RB,68.125,x", "ignored: operator")]
     [InlineData("time (ring),T:SF:RB|2025-03-04 21:00,68.125", "'ring' in 'time (ring)'")]
     [InlineData("time,T:SF:RB filtered|2025-03-04 21:00,68.125", "'filtered'")]
-    [InlineData("# all in mA|time,T:SF:RB|2025-03-04 21:00,68.125", "above the header: '# all in mA'")]
+    [InlineData("# all in mA|time,T:SF:RB|2025-03-04 21:00,68.125", "beside the header: '# all in mA'")]
+    [InlineData("time,T:SF:RB|# ,mA|2025-03-04 21:00,68.125", "beside the header: '# mA'")]
+    [InlineData("time_local,time_utc,T:SF:RB|2025-03-04 22:00,2025-03-04 21:00,68.125", "ignored: time_local")]
+    [InlineData("time,variable,value,eng_units|2025-03-04 21:00,T:SF:RB,68125,mA", "from mA to A")]
     [InlineData("time,pv,value|202503042100,T:SF:RB,68.125", "no zone")]
     [InlineData("time,pv,value|45720.875,T:SF:RB,68.125", "spreadsheet's days")]
     [InlineData("time,T:SF:RB|2025-03-04 21:00,60|2025-03-04 21:00,68.125", "68.125 is used, not 60")]
@@ -97,6 +100,7 @@ public sealed class HistoryTableTests : IDisposable
     [Theory]
     [InlineData("time,pv,value,alarm_severity|2025-03-04 21:00,T:SF:RB,0,INVALID")]
     [InlineData("time,pv,value,Status|2025-03-04 21:00,T:SF:RB,0,INVALID_ALARM")]
+    [InlineData("time,pv,value,severity_name|2025-03-04 21:00,T:SF:RB,0,INVALID")]
     [InlineData("time,T:SF:RB,T:SF:RB severity|2025-03-04 21:00,0,3")]
     public async Task An_invalid_value_is_not_used(string table) =>
         Assert.Equal(Quality.Invalid, (await LoadAsync(Write(table)))[0].Quality);
