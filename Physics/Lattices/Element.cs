@@ -52,6 +52,9 @@ public sealed record Element(string Name, ElementKind Kind)
 
     internal Hamiltonian Hamiltonian { get; init; }
 
+    /// <summary>In an exact bend, the gradient and the sextupole follow the arc and end at the pole faces, as in AT's E2 pass.</summary>
+    internal bool HasCurvedMultipoles { get; init; }
+
     /// <summary>∫Bs ds/Bρ of a solenoid with hard edges: MAD-X's KS times the length.</summary>
     internal double SolenoidKsL { get; init; }
 

@@ -14,6 +14,9 @@ internal sealed record Face
     /// <summary>Twice HGAP.</summary>
     public double FullGapM { get; init; }
 
+    /// <summary>H1 or H2. It counts only where the element's multipoles are curved.</summary>
+    public double PoleCurvaturePerM { get; init; }
+
     public EdgeModel EdgeModel { get; init; }
 
     /// <summary>The nonlinear hard-edge fringe of the element's gradient.</summary>

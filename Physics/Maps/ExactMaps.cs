@@ -26,6 +26,7 @@ internal readonly struct ExactDrift(double lengthM, double momentum) : IMap
 internal readonly struct ExactSector(double lengthM, double curvaturePerM, double momentum) : IMap
 {
     private readonly double _sin = Math.Sin(lengthM * curvaturePerM), _cos = Math.Cos(lengthM * curvaturePerM);
+    private readonly double _radiusM = 1 / curvaturePerM;
 
     public bool KeepsMidPlane => true;
 
@@ -38,14 +39,35 @@ internal readonly struct ExactSector(double lengthM, double curvaturePerM, doubl
         var pz = Exact.Pz(momentum, p.Px, p.Py);
         var centre = T.MulAdd(-curvaturePerM, p.X, pz + -1);
         var exitPx = T.MulAdd(_cos, p.Px, _sin * centre);
-        var exitCentre = T.MulAdd(_cos, centre, -_sin * p.Px);
         var exitPz = Exact.Pz(momentum, exitPx, p.Py);
-        var arc = T.MulAdd(1 / curvaturePerM, Exact.AngleBetween(p.Px, pz, exitPx, exitPz), lengthM);
-        p = new(1 / curvaturePerM * (exitPz + -1 - exitCentre), exitPx, T.MulAdd(arc, p.Py, p.Y), p.Py);
+        var halfTurn = (p.Px - exitPx) * T.Reciprocal(pz + exitPz);
+        p.X = _radiusM * T.MulAdd(-_cos, centre, T.MulAdd(_sin, p.Px, exitPz + -1));
+        p.Px = exitPx;
+        p.Y = T.MulAdd(Exact.Arc(halfTurn, _radiusM, lengthM), p.Py, p.Y);
     }
 }
 
-/// <summary>Turns the reference plane about the vertical axis, inside a uniform field or, with no curvature, in free space.</summary>
+/// <summary>Turns the reference plane about the vertical axis, in free space.</summary>
+internal readonly struct ExactTurn(double angleRad, double momentum) : IMap
+{
+    private readonly double _sin = Math.Sin(angleRad), _cos = Math.Cos(angleRad);
+
+    public bool KeepsMidPlane => true;
+
+    [MethodImpl(Inline)]
+    public void Apply<T, TPlanes>(ref Particle<T> p)
+        where T : struct, IArithmetic<T>
+        where TPlanes : struct, IPlanes
+    {
+        var pz = Exact.Pz(momentum, p.Px, p.Py);
+        var reach = p.X * T.Reciprocal(T.MulAdd(_cos, pz, -_sin * p.Px));
+        p.X = reach * pz;
+        p.Px = T.MulAdd(_cos, p.Px, _sin * pz);
+        p.Y = T.MulAdd(_sin * reach, p.Py, p.Y);
+    }
+}
+
+/// <summary>Turns the reference plane about the vertical axis, inside a uniform field.</summary>
 internal readonly struct ExactWedge(double angleRad, double curvaturePerM, double momentum) : IMap
 {
     private readonly double _sin = Math.Sin(angleRad), _cos = Math.Cos(angleRad);
@@ -60,14 +82,12 @@ internal readonly struct ExactWedge(double angleRad, double curvaturePerM, doubl
         var pz = Exact.Pz(momentum, p.Px, p.Py);
         var turnedPx = T.MulAdd(_cos, p.Px, _sin * pz);
         var turnedPz = T.MulAdd(_cos, pz, -_sin * p.Px);
-        var depth = _sin * p.X;
-        var exitPx = T.MulAdd(-curvaturePerM, depth, turnedPx);
-        var exitPz = Exact.Pz(momentum, exitPx, p.Py);
+        p.Px = T.MulAdd(-curvaturePerM * _sin, p.X, turnedPx);
 
-        // The chord of a circle has the mean direction of its ends.
-        var chordSlope = (turnedPx + exitPx) * T.Reciprocal(turnedPz + exitPz);
-        var arc = curvaturePerM == 0 ? depth * T.Reciprocal(turnedPz) : 1 / curvaturePerM * Exact.AngleBetween(turnedPx, turnedPz, exitPx, exitPz);
-        p = new(T.MulAdd(depth, chordSlope, _cos * p.X), exitPx, T.MulAdd(arc, p.Py, p.Y), p.Py);
+        // The chord of a circle has the mean direction of its ends, and h times the reach is the tangent of half the turn.
+        var reach = _sin * p.X * T.Reciprocal(turnedPz + Exact.Pz(momentum, p.Px, p.Py));
+        p.X = T.MulAdd(reach, turnedPx + p.Px, _cos * p.X);
+        p.Y = T.MulAdd(Exact.Arc(curvaturePerM * reach, 1 / curvaturePerM, 0), p.Py, p.Y);
     }
 }
 
@@ -77,6 +97,8 @@ internal readonly struct ExactWedge(double angleRad, double curvaturePerM, doubl
 /// </summary>
 internal readonly struct ExactBendFringe(double curvaturePerM, double gapIntegralM, double momentum) : IMap
 {
+    private readonly double _gap = curvaturePerM * gapIntegralM;
+
     public bool KeepsMidPlane => true;
 
     [MethodImpl(Inline)]
@@ -84,28 +106,89 @@ internal readonly struct ExactBendFringe(double curvaturePerM, double gapIntegra
         where T : struct, IArithmetic<T>
         where TPlanes : struct, IPlanes
     {
-        var pz = Exact.Pz(momentum, p.Px, p.Py);
+        if (!TPlanes.Vertical)
+        {
+            return;
+        }
+
+        var (px, py) = (p.Px, p.Py);
+        Incidence(px, py, out var tan, out var byPx, out var byPy);
+        if (_gap != 0)
+        {
+            GapAngle(px, py, out var gapTan, out var gapByPx, out var gapByPy);
+            TurnBack(gapTan, gapByPx, gapByPy, ref tan, ref byPx, ref byPy);
+        }
+
+        p.Y = 2 * (p.Y * T.Reciprocal(T.Sqrt(T.MulAdd(-2 * curvaturePerM, byPy * p.Y, 1)) + 1));
+        p.X = T.MulAdd(curvaturePerM / 2, byPx * p.Y * p.Y, p.X);
+        p.Py = T.MulAdd(-curvaturePerM, tan * p.Y, p.Py);
+    }
+
+    /// <summary>The tangent of the angle less ψ, and its derivatives.</summary>
+    [MethodImpl(Apart)]
+    private static void TurnBack<T>(in T gapTan, in T gapByPx, in T gapByPy, ref T tan, ref T byPx, ref T byPy)
+        where T : struct, IArithmetic<T>
+    {
+        var over = T.Reciprocal((tan * gapTan) + 1);
+        var secantSquared = (tan * tan) + 1;
+        var gain = ((gapTan * gapTan) + 1) * over * over;
+        tan = (tan - gapTan) * over;
+        byPx = gain * (byPx - (secantSquared * gapByPx));
+        byPy = gain * (byPy - (secantSquared * gapByPy));
+    }
+
+    /// <summary>x′/(1+y′²) = px·pz/((1+δ)² − px²), and its derivatives.</summary>
+    [MethodImpl(Apart)]
+    private void Incidence<T>(in T px, in T py, out T tan, out T byPx, out T byPy)
+        where T : struct, IArithmetic<T>
+    {
+        var pxSquared = px * px;
+        var rest = T.MulAdd(-1, pxSquared, momentum * momentum);
+        var pzSquared = rest - (py * py);
+        var pz = T.Sqrt(pzSquared);
+        var over = T.Reciprocal(pz * rest);
+        var pxOverRest = px * pz * over;
+        tan = pxOverRest * pz;
+        byPx = T.MulAdd(2 * tan, pxOverRest, over * (pzSquared - pxSquared));
+        byPy = -1 * (over * px * py);
+    }
+
+    /// <summary>The tangent of ψ = h·gap·fint·(1 + x′²(2+y′²))·pz, and the derivatives of ψ itself.</summary>
+    [MethodImpl(Apart)]
+    private void GapAngle<T>(in T px, in T py, out T tan, out T byPx, out T byPy)
+        where T : struct, IArithmetic<T>
+    {
+        var pz = Exact.Pz(momentum, px, py);
         var overPz = T.Reciprocal(pz);
-        var (xp, yp) = (p.Px * overPz, p.Py * overPz);
+        var (xp, yp) = (px * overPz, py * overPz);
         var (xp2, yp2) = (xp * xp, yp * yp);
-        var flatten = T.Reciprocal(yp2 + 1);
-        var incidence = xp * flatten;
-        var gap = curvaturePerM * gapIntegralM;
-        var gapShape = (xp2 * (yp2 + 2)) + 1;
-        var tan = SmallAngles.TanOfSum(incidence, SmallAngles.Tan(-gap * (gapShape * pz)));
+        var byPz = T.MulAdd(-1, xp2 * T.MulAdd(3, yp2, 2), 1);
+        tan = SmallAngles.Tan(_gap * (((xp2 * (yp2 + 2)) + 1) * pz));
+        byPx = _gap * xp * (T.MulAdd(2, yp2, 4) - byPz);
+        byPy = _gap * yp * ((2 * xp2) - byPz);
+    }
+}
 
-        // The derivatives of the tangent's argument by x′, y′ and pz, and from them those of Φ by px and py.
-        var atanSlope = flatten * T.Reciprocal((incidence * incidence) + 1);
-        var byXp = T.MulAdd(-2 * gap, xp * (yp2 + 2) * pz, atanSlope);
-        var byYp = -2 * (yp * T.MulAdd(gap, xp2 * pz, incidence * atanSlope));
-        var byPz = -gap * gapShape;
-        var common = (T.MulAdd(byXp, xp, byYp * yp) * overPz) - byPz;
-        var secant = curvaturePerM * ((tan * tan) + 1);
-        var byPx = secant * T.MulAdd(byXp, overPz, common * xp);
-        var byPy = secant * T.MulAdd(byYp, overPz, common * yp);
+/// <summary>
+/// What the arc adds to a gradient and a sextupole, as in AT's E2 pass: the potential
+/// h·b₁·(x³/3 − xy²/2 − h·y⁴/24) + h·b₂·(x⁴/4 − 2x²y²/3 + y⁴/12), with b the integrated coefficients of xⁿ.
+/// </summary>
+internal readonly struct CurvedMultipoleKick(double curvaturePerM, double b1, double b2) : IMap
+{
+    private readonly double _gradient = curvaturePerM * b1, _sextupole = curvaturePerM * b2;
+    private readonly double _verticalCubic = curvaturePerM * ((curvaturePerM * b1 / 6) - (b2 / 3));
 
-        var y = 2 * (p.Y * T.Reciprocal(T.Sqrt(T.MulAdd(-2, byPy * p.Y, 1)) + 1));
-        p = new(T.MulAdd(0.5, byPx * y * y, p.X), p.Px, y, T.MulAdd(-curvaturePerM, tan * y, p.Py));
+    public bool KeepsMidPlane => true;
+
+    [MethodImpl(Inline)]
+    public void Apply<T, TPlanes>(ref Particle<T> p)
+        where T : struct, IArithmetic<T>
+        where TPlanes : struct, IPlanes
+    {
+        var (xSquared, ySquared) = (p.X * p.X, p.Y * p.Y);
+        var alongY = T.MulAdd(4 * _sextupole / 3, p.X, _gradient / 2);
+        p.Px = T.MulAdd(alongY, ySquared, T.MulAdd(T.MulAdd(-_sextupole, p.X, -_gradient), xSquared, p.Px));
+        p.Py = T.MulAdd(T.MulAdd(_verticalCubic, ySquared, p.X * (alongY + (_gradient / 2))), p.Y, p.Py);
     }
 }
 
@@ -115,8 +198,8 @@ file static class Exact
     public static T Pz<T>(double momentum, T px, T py)
         where T : struct, IArithmetic<T> => T.Sqrt(T.MulAdd(-1, T.MulAdd(px, px, py * py), momentum * momentum));
 
-    /// <summary>The first direction's angle to the axis, less the second's.</summary>
+    /// <summary>The path over the momentum, from the tangent of half the angle by which the direction turns in the frame.</summary>
     [MethodImpl(Inline)]
-    public static T AngleBetween<T>(T px1, T pz1, T px2, T pz2)
-        where T : struct, IArithmetic<T> => SmallAngles.Atan(((px1 * pz2) - (px2 * pz1)) * T.Reciprocal(T.MulAdd(px1, px2, pz1 * pz2)));
+    public static T Arc<T>(T halfTurn, double radiusM, double frameArcM)
+        where T : struct, IArithmetic<T> => T.MulAdd(2 * radiusM, halfTurn * SmallAngles.AtanRatio(halfTurn), frameArcM);
 }

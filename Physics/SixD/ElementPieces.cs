@@ -36,7 +36,7 @@ internal sealed class ElementPieces : IMapVisitor
 
     public static List<Piece> Of(Element element, MomentumGrid grid, bool apertures)
     {
-        var visitor = new ElementPieces(grid, ElementBody.IsExactBend(element));
+        var visitor = new ElementPieces(grid, ExactElement.IsExactBend(element));
         for (var node = 0; node < MomentumGrid.Nodes; node++)
         {
             var maps = new Concatenator(grid.Delta(node));

@@ -9,24 +9,16 @@ internal sealed class Concatenator(double delta)
     private readonly List<Step> _steps = [];
     private AffineMap _linear = AffineMap.Identity;
 
-    // Most elements are drifts, so they are summed before they cost a product or a step. At most one is non-zero.
+    // Most elements are drifts, so they are summed before they cost a product or a step. The two kinds commute.
     private double _driftM, _exactDriftM;
 
     public double Delta => delta;
 
     public double Momentum => 1 + delta;
 
-    public void Drift(double lengthM)
-    {
-        FlushExactDrift();
-        _driftM += lengthM;
-    }
+    public void Drift(double lengthM) => _driftM += lengthM;
 
-    public void ExactDrift(double lengthM)
-    {
-        FlushDrift();
-        _exactDriftM += lengthM;
-    }
+    public void ExactDrift(double lengthM) => _exactDriftM += lengthM;
 
     public void Linear(in AffineMap map)
     {

@@ -7,7 +7,7 @@ namespace Aia.Physics.Tracking;
 /// <summary>The maps that a particle meets in an element, from its entrance to its exit.</summary>
 internal static class ElementPassage
 {
-    private const int Entrance = 1, Exit = -1;
+    public const int Entrance = 1, Exit = -1;
 
     public static void Add(this Concatenator maps, Element element, bool apertures = false)
     {
@@ -77,9 +77,9 @@ internal static class ElementPassage
 
         var curvature = element.BendAngleRad / element.LengthM;
         var gradient = face.QuadrupoleFringe ? element.Normal(1) / element.LengthM : 0;
-        if (ElementBody.IsExactBend(element))
+        if (ExactElement.IsExactBend(element))
         {
-            maps.AddExactFace(face, side, curvature, gradient);
+            maps.AddExactFace(element, face, side, gradient);
         }
         else if (side == Entrance)
         {
@@ -93,7 +93,7 @@ internal static class ElementPassage
         }
     }
 
-    private static void AddQuadrupoleFringe(this Concatenator maps, int side, double gradient)
+    public static void AddQuadrupoleFringe(this Concatenator maps, int side, double gradient)
     {
         if (gradient != 0)
         {
@@ -122,28 +122,5 @@ internal static class ElementPassage
         }
 
         maps.Linear(AffineMap.Uncoupled(new(1, 0, curvature * sin / cos, 1), new(1, 0, -vertical, 1)));
-    }
-
-    /// <summary>Turns to the pole face, crosses it, and turns back to the sector's face.</summary>
-    private static void AddExactFace(this Concatenator maps, Face face, int side, double curvature, double gradient)
-    {
-        var angle = face.EdgeModel == EdgeModel.None ? 0 : face.EdgeAngleRad;
-        Turn(side * angle, side == Entrance ? 0 : curvature);
-        maps.AddQuadrupoleFringe(side, side == Exit ? gradient : 0);
-        if (face.EdgeModel != EdgeModel.None)
-        {
-            maps.Nonlinear(new ExactBendFringe(side * curvature, face.FullGapM * face.FringeIntegral, maps.Momentum));
-        }
-
-        maps.AddQuadrupoleFringe(side, side == Entrance ? gradient : 0);
-        Turn(-side * angle, side == Entrance ? curvature : 0);
-
-        void Turn(double angleRad, double curvaturePerM)
-        {
-            if (angleRad != 0)
-            {
-                maps.Nonlinear(new ExactWedge(angleRad, curvaturePerM, maps.Momentum));
-            }
-        }
     }
 }

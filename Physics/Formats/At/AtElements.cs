@@ -26,7 +26,7 @@ internal static class AtElements
             "ThinMPole" => Thin(plain, source, log),
             "QuadMPoleFringe" => Straight(plain, source, log) with { Entrance = new() { QuadrupoleFringe = true }, Exit = new() { QuadrupoleFringe = true } },
             "BndMPoleSymplectic4" or "BndMPoleSymplectic4FrgF" or "BndStrMPoleSymplectic4" => Bend(Straight(plain, source, log), source, exact: false, log),
-            "BndMPoleSymplectic4E2" => SecondOrderBend(Bend(Straight(plain, source, log), source, exact: false, log), source, log),
+            "BndMPoleSymplectic4E2" => SecondOrderBend(Bend(Straight(plain, source, log), source, exact: false, log), source, method, log),
             "ExactSectorBend" or "ExactRectangularBend" or "ExactRectBend" => Bend(Straight(plain, source, log), source, exact: true, log),
             "QuadLinear" => Linear(plain, source, method, log),
             "BendLinear" => LinearBend(Linear(plain, source, method, log), source),
@@ -210,13 +210,25 @@ internal static class AtElements
         }
     }
 
-    /// <summary>The pass has the curved geometry to second order, and the sextupole term that curvature adds to a gradient.</summary>
-    private static Element SecondOrderBend(Element bend, AtElement source, ReadLog log)
+    /// <summary>The pass has the curved geometry to second order, Brown's edges whatever the flags say, and no skew terms.</summary>
+    private static Element SecondOrderBend(Element bend, AtElement source, string method, ReadLog log)
     {
-        var curvedK2L = bend.LengthM == 0 ? 0 : 2 * bend.Normal(1) * bend.BendAngleRad / bend.LengthM;
-        var caveat = curvedK2L != 0 || source.IsSet("H1") || source.IsSet("H2") ? "; with a gradient or curved faces, the chromaticities differ from AT's" : "";
-        log.Note(source.Location, source.Name, $"BndMPoleSymplectic4E2Pass is tracked as an exact sector bend{caveat}");
-        return bend.WithNormal(2, bend.Normal(2) + curvedK2L) with { Hamiltonian = Hamiltonian.Exact };
+        return Ignoring(bend, source, method, log, "PolynomA") with
+        {
+            Hamiltonian = Hamiltonian.Exact,
+            HasCurvedMultipoles = true,
+            SkewKnL = [],
+            Entrance = Edge("EntranceAngle", "FringeInt1", "H1"),
+            Exit = Edge("ExitAngle", "FringeInt2", "H2"),
+        };
+
+        Face Edge(string angle, string integral, string curvature) => new()
+        {
+            EdgeAngleRad = source[angle],
+            FullGapM = source["FullGap"],
+            FringeIntegral = source[integral],
+            PoleCurvaturePerM = source[curvature],
+        };
     }
 
     private static Element Linear(Element plain, AtElement source, string method, ReadLog log)
