@@ -29,6 +29,9 @@ internal static class PhysicsSpeed
             Against(peer, name, LatticeFile.Read(Path.Combine(machines, file), new()).Lattice, 50);
         }
 
+        var exact = Against(peer, "NSLS-II exact-Hamiltonian", nsls2.WithExactHamiltonian(), 50);
+        Row("The exact Hamiltonian against the default, on NSLS-II", $"{exact / seconds:F1} times as long", "at most 15 times");
+
         var ring = new FoldedRing(nsls2, 0);
         var (flops, peak) = (MultiplyAddPeak.FlopsInTurn(ring) / seconds, 2 * MultiplyAddPeak.Measure());
         Row("The tracking kernel against the core's multiply-add peak", $"{flops / peak:P0} ({flops / 1e9:F0} of {peak / 1e9:F0} Gflop/s)", "50 %");

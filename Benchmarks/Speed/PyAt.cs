@@ -44,6 +44,7 @@ internal sealed record PyAt(string Folder, string Python)
     private static object Describe(Element element) => new
     {
         name = element.Name,
+        exact = element.Hamiltonian == Hamiltonian.Exact,
         length = element.LengthM,
         angle = element.BendAngleRad,
         normal = element.NormalKnL,

@@ -1,4 +1,4 @@
-"""Times pyAT on a lattice given as JSON on standard input, with its default passes and steps."""
+"""Times pyAT on a lattice given as JSON on standard input, with its default steps, and its default or exact passes."""
 
 import json
 import math
@@ -9,7 +9,21 @@ import at
 import numpy as np
 
 
+EXACT_PASSES = {
+    "DriftPass": "ExactDriftPass",
+    "StrMPoleSymplectic4Pass": "ExactMultipolePass",
+    "BndMPoleSymplectic4Pass": "ExactSectorBendPass",
+}
+
+
 def build(e):
+    element = build_default(e)
+    if e["exact"]:
+        element.PassMethod = EXACT_PASSES.get(element.PassMethod, element.PassMethod)
+    return element
+
+
+def build_default(e):
     name, length = e["name"], e["length"]
     size = max(len(e["normal"]), len(e["skew"]), 1)
 

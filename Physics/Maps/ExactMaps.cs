@@ -47,6 +47,50 @@ internal readonly struct ExactSector(double lengthM, double curvaturePerM, doubl
     }
 }
 
+/// <summary>The flow of h·x·(px² + py²)/(2(1+δ)), the leading term that a bend has beyond the small-angle ones. Each part is exact.</summary>
+internal readonly struct CurvedPath(double angleRad, double momentum) : IMap
+{
+    private readonly double _a = angleRad / (2 * momentum);
+
+    public bool KeepsMidPlane => true;
+
+    [MethodImpl(Inline)]
+    public void Apply<T, TPlanes>(ref Particle<T> p)
+        where T : struct, IArithmetic<T>
+        where TPlanes : struct, IPlanes
+    {
+        var halfKick = -_a / 2 * (p.Py * p.Py);
+        var px = p.Px + halfKick;
+        var stretch = T.MulAdd(_a, px, 1);
+        var x = p.X * stretch * stretch;
+        p.Y = T.MulAdd(_a * (p.X + x), p.Py, p.Y);
+        p.X = x;
+        p.Px = T.MulAdd(px, T.Reciprocal(stretch), halfKick);
+    }
+}
+
+/// <summary>The map that (1 + h·x)·R generates, where R = 1+δ − pz − p²/(2(1+δ)) is what is left of the root from p⁴ on.</summary>
+internal readonly struct CurvedRemainder(double lengthM, double angleRad, double momentum) : IMap
+{
+    private readonly double _overMomentum = 1 / momentum;
+
+    public bool KeepsMidPlane => true;
+
+    [MethodImpl(Inline)]
+    public void Apply<T, TPlanes>(ref Particle<T> p)
+        where T : struct, IArithmetic<T>
+        where TPlanes : struct, IPlanes
+    {
+        // The kick is so small that its series at the old momentum solves the implicit equation.
+        var u = _overMomentum * _overMomentum * T.MulAdd(p.Px, p.Px, p.Py * p.Py);
+        var series = (T.MulAdd(5.0 / 128, u, 1.0 / 16) * u) + (1.0 / 8);
+        p.Px = T.MulAdd(-angleRad * momentum, series * u * u, p.Px);
+        var flight = T.MulAdd(angleRad, p.X, lengthM) * (T.Reciprocal(Exact.Pz(momentum, p.Px, p.Py)) + -_overMomentum);
+        p.X = T.MulAdd(flight, p.Px, p.X);
+        p.Y = T.MulAdd(flight, p.Py, p.Y);
+    }
+}
+
 /// <summary>Turns the reference plane about the vertical axis, in free space.</summary>
 internal readonly struct ExactTurn(double angleRad, double momentum) : IMap
 {

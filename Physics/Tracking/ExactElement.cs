@@ -11,10 +11,7 @@ namespace Aia.Physics.Tracking;
 internal static class ExactElement
 {
     /// <summary>The most betatron phase in one panel of a quadrature.</summary>
-    private const double PanelPhaseRad = 1;
-
-    /// <summary>The most bend for one node. The relative error in the terms beyond the small-angle ones is about its square over 20.</summary>
-    private const double NodeAngleRad = 0.03;
+    private const double PanelPhaseRad = 1, BendPanelPhaseRad = 0.7;
 
     private const int MostNodes = 4, MostPanels = 64;
 
@@ -43,7 +40,7 @@ internal static class ExactElement
     public static void AddExactStretch(this Concatenator maps, Element element, double fraction)
     {
         var gradient = double.Hypot(element.Normal(1), element.Skew(1));
-        var phaseRad = fraction * Math.Sqrt(gradient * Math.Abs(element.LengthM));
+        var phaseRad = fraction * Math.Sqrt((gradient * Math.Abs(element.LengthM)) + (element.BendAngleRad * element.BendAngleRad));
         if (IsExactBend(element))
         {
             maps.AddBend(element, fraction, phaseRad);
@@ -137,7 +134,7 @@ internal static class ExactElement
         }
     }
 
-    /// <summary>At each node, an exact sector takes the place of the small-angle one.</summary>
+    /// <summary>A uniform field has a closed form.</summary>
     private static void AddBend(this Concatenator maps, Element bend, double fraction, double phaseRad)
     {
         var curvature = bend.BendAngleRad / bend.LengthM;
@@ -147,21 +144,18 @@ internal static class ExactElement
             return;
         }
 
-        var geometry = new Element(bend.Name, bend.Kind) { LengthM = bend.LengthM, BendAngleRad = bend.BendAngleRad };
-        var nodesForAngle = fraction * Math.Abs(bend.BendAngleRad) / NodeAngleRad;
-        var panels = Panels(Math.Max(phaseRad / PanelPhaseRad, nodesForAngle / MostNodes));
-        var nodes = Math.Max(nodesForAngle / panels, 1.5 + (2.5 * phaseRad / panels / PanelPhaseRad));
+        var panels = Panels(phaseRad / BendPanelPhaseRad);
+        var nodes = phaseRad > 0.35 ? 4 : phaseRad > 0.08 ? 3 : 2;
         var passed = 0.0;
         for (var panel = 0; panel < panels; panel++)
         {
-            foreach (var (place, weight) in Gauss[Math.Clamp((int)Math.Ceiling(nodes), 2, MostNodes) - 2])
+            foreach (var (place, weight) in Gauss[nodes - 2])
             {
                 var (reached, share) = (fraction * (panel + place) / panels, fraction * weight / panels);
                 maps.AddLinear(bend, reached - passed);
                 AddCurvedMultipoles(share / 2);
-                maps.AddLinear(geometry, -share / 2);
-                maps.Nonlinear(new ExactSector(share * bend.LengthM, curvature, maps.Momentum));
-                maps.AddLinear(geometry, -share / 2);
+                maps.Nonlinear(new CurvedPath(share * bend.BendAngleRad, maps.Momentum));
+                maps.Nonlinear(new CurvedRemainder(share * bend.LengthM, share * bend.BendAngleRad, maps.Momentum));
                 AddCurvedMultipoles(share / 2);
                 passed = reached;
             }

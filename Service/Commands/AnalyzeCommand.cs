@@ -24,6 +24,7 @@ internal static class AnalyzeCommand
         var file = LatticeFile.Read(request.Path, request.File);
         var lattice = request.QuadrupoleFringes ? file.Lattice.WithQuadrupoleFringes() : file.Lattice;
         var analysis = Analyzer.Analyze(request.ExactHamiltonian ? lattice.WithExactHamiltonian() : lattice, request.Analysis);
+        var notes = SmallAngleError.Note(analysis.Lattice, "--exact-hamiltonian") is { } note ? file.Notes.Add(note) : file.Notes;
         var beam = request.Beam?.Study(analysis.Lattice, cancellation);
         var study = new Study(analysis)
         {
@@ -39,12 +40,12 @@ internal static class AnalyzeCommand
         {
             var json = StudyJson.From(study);
             BeamJson.AddTo(json, beam);
-            json["notes"] = Json.Array(file.Notes, note => note);
+            json["notes"] = Json.Array(notes, text => text);
             Json.Print(json, console.Output);
         }
         else if (stable)
         {
-            TextReport.Write(Describe(request, file, study, beam), console.Output);
+            TextReport.Write(Describe(request, notes, study, beam), console.Output);
         }
 
         if (!stable)
@@ -56,7 +57,7 @@ internal static class AnalyzeCommand
         if (request.Files.Any)
         {
             var figures = StudyFigures.From(study, request.Tracking, cancellation).AddRange(BeamCharts.Figures(beam));
-            request.Files.Save(Describe(request, file, study, beam) with { Figures = figures }, console.Error);
+            request.Files.Save(Describe(request, notes, study, beam) with { Figures = figures }, console.Error);
         }
 
         if (beam?.Beam.Message is { } notStored)
@@ -71,7 +72,7 @@ internal static class AnalyzeCommand
     private static ImmutableArray<Footprint?> Footprints(RingAnalysis analysis, FootprintOptions options, CancellationToken cancellation) =>
         [.. analysis.Momenta.Select(momentum => FootprintAnalyzer.Analyze(momentum, options, new() { CancellationToken = cancellation }))];
 
-    private static Report Describe(AnalyzeRequest request, LatticeFile file, Study study, BeamStudy? beam)
+    private static Report Describe(AnalyzeRequest request, ImmutableArray<string> notes, Study study, BeamStudy? beam)
     {
         var lattice = study.Analysis.Lattice;
         string?[] model =
@@ -91,7 +92,7 @@ internal static class AnalyzeCommand
                 ]),
                 .. StudyTables.From(study),
                 .. BeamTables.From(beam),
-                new("What the reader approximated or ignored", [], [.. file.Notes.Select(note => ImmutableArray.Create(note))]),
+                new("What the reader approximated or ignored", [], [.. notes.Select(note => ImmutableArray.Create(note))]),
             ]);
     }
 }
