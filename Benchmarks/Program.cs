@@ -13,6 +13,7 @@ var root = new RootCommand("Benchmarks of aia. Run them in Release, on a quiet m
     AccuracyBenchmark.Create(),
     FootprintBenchmark.Create(),
     OrbitFitBenchmark.Create(),
+    HiddenRingBenchmark.Create(),
     ReadingBenchmark.Create(),
     CaTimeBenchmark.Create(),
     SoakBenchmark.Create(),

@@ -40,7 +40,8 @@ internal static class OrbitFitBenchmark
         }
     }
 
-    private static Site Load(string path, string flag) => Site.Load(path, flag, "--simulator:gradientError=0", "--tuneTrim:families=");
+    private static Site Load(string path, string flag) =>
+        Site.Load(path, flag, "--simulator:gradientError=0", "--simulator:unmodelled=0", "--tuneTrim:families=");
 
     private static string Measure(Site site, List<Case> cases)
     {

@@ -4,7 +4,7 @@ using Aia.Physics.Optics;
 using Aia.Service.Machine;
 using Aia.Service.Sites;
 using Aia.Service.Sites.Binding;
-using MathNet.Numerics.Distributions;
+using Aia.Service.Sites.Options;
 
 namespace Aia.Service.Simulation;
 
@@ -14,9 +14,6 @@ internal sealed class HiddenRing
     private const double CorrectorRmsRad = 50e-6;
     private const double CorrectionGoalM = 5e-6;
 
-    /// <summary>A magnet further out than this many sigmas would have been realigned.</summary>
-    private const double ErrorCutoff = 2.5;
-
     private readonly Site _site;
     private readonly Lattice _misaligned;
     private readonly ImmutableArray<(int Element, double Factor)> _gradientErrors;
@@ -24,8 +21,10 @@ internal sealed class HiddenRing
     /// <summary>The correctors that have a supply to themselves, in ring order.</summary>
     private readonly ImmutableArray<Magnet> _horizontal, _vertical;
 
-    public HiddenRing(Site site, double offsetRmsM, double gradientRms, Random random)
+    public HiddenRing(Site site, SimulatorOptions options, Random random)
     {
+        var offsetRmsM = options.QuadrupoleOffsetUm * 1e-6;
+        Unmodelled = new(site, options);
         (_site, Design) = (site, RingOptics.Solve(site.Lattice));
         var loads = site.Magnets.SelectMany(magnet => magnet.Windings).CountBy(winding => winding.Input).ToDictionary();
         (_horizontal, _vertical) = (Correctors(Component.HorizontalKick), Correctors(Component.VerticalKick));
@@ -34,9 +33,9 @@ internal sealed class HiddenRing
         IsMisaligned = offsetRmsM > 0 && Design.Status == MotionStatus.Stable && !site.Bpms.IsEmpty && !_horizontal.IsEmpty && !_vertical.IsEmpty;
         var quadrupoles = OrbitKnobs.QuadrupoleShifts(site.Lattice, offsetRmsM);
         _misaligned = IsMisaligned ? quadrupoles.Apply(site.Lattice, Errors(offsetRmsM), Errors(offsetRmsM)) : site.Lattice;
-        _gradientErrors = [.. quadrupoles.X.Zip(Errors(gradientRms), (element, error) => (element, 1 + error))];
+        _gradientErrors = [.. quadrupoles.X.Zip(Errors(options.GradientError), (element, error) => (element, 1 + error))];
 
-        double[] Errors(double rms) => [.. Normal.Samples(random, 0, 1).Where(sigmas => Math.Abs(sigmas) < ErrorCutoff).Take(quadrupoles.X.Length).Select(sigmas => sigmas * rms)];
+        double[] Errors(double rms) => [.. UnmodelledErrors.Sigmas(random).Take(quadrupoles.X.Length).Select(sigmas => sigmas * rms)];
 
         ImmutableArray<Magnet> Correctors(Component plane) =>
             [.. site.Magnets.Where(magnet => magnet.Quantity.Component == plane && magnet.Windings is [var only] && loads[only.Input] == 1).OrderBy(magnet => magnet.Element)];
@@ -46,6 +45,8 @@ internal sealed class HiddenRing
     public RingOptics Design { get; }
 
     public bool IsMisaligned { get; }
+
+    public UnmodelledErrors Unmodelled { get; }
 
     private ImmutableArray<int> Monitors => [.. _site.Bpms.Select(bpm => bpm.Element)];
 
@@ -58,15 +59,18 @@ internal sealed class HiddenRing
             elements[at] = elements[at].WithNormal(1, elements[at].Normal(1) * factor);
         }
 
+        Unmodelled.ApplyTo(elements);
         return _misaligned with { Elements = elements.DrainToImmutable() };
     }
 
-    /// <summary>Sets the correctors in <paramref name="values"/> so that the orbit at the BPMs is the design's.</summary>
+    /// <summary>Sets the correctors in <paramref name="values"/> so that the BPMs read the design's orbit.</summary>
     public void CorrectOrbit(double[] values)
     {
         var knobs = new OrbitKnobs(AreShifts: false, [.. _horizontal.Select(magnet => magnet.Element)], [.. _vertical.Select(magnet => magnet.Element)], CorrectorRmsRad);
         var orbit = Design.Orbit();
-        var fit = new OrbitFit(Design, Monitors, knobs, CorrectionGoalM).Fit(At(values), [.. Monitors.Select(at => orbit[at].XM)], [.. Monitors.Select(at => orbit[at].YM)]);
+        PlanePair[] goalsM = [.. Monitors.Select(at => Unmodelled.BeamAt(at, orbit[at]))];
+        var fit = new OrbitFit(Design, Monitors, knobs, CorrectionGoalM)
+            .Fit(At(values), [.. goalsM.Select(goal => goal.X)], [.. goalsM.Select(goal => goal.Y)]);
         foreach (var (corrector, kickRad) in _horizontal.Zip(fit.X.Knobs).Concat(_vertical.Zip(fit.Y.Knobs)))
         {
             values[corrector.Windings[0].Input] = ValueAfterKick(corrector, values, kickRad);

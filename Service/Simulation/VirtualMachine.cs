@@ -35,9 +35,11 @@ internal sealed class VirtualMachine
     /// <summary>A quiet machine has no hidden errors and no noise, and its supplies step at once.</summary>
     public VirtualMachine(Site site, bool quiet)
     {
-        var options = quiet ? site.Options.Simulator with { QuadrupoleOffsetUm = 0, GradientError = 0, Noise = 0, RampSeconds = 0 } : site.Options.Simulator;
+        var options = quiet
+            ? site.Options.Simulator with { QuadrupoleOffsetUm = 0, GradientError = 0, Unmodelled = 0, Noise = 0, RampSeconds = 0 }
+            : site.Options.Simulator;
         (_site, _random, _noise) = (site, new(options.Seed), options.Noise);
-        _ring = new(site, options.QuadrupoleOffsetUm * 1e-6, options.GradientError, _random);
+        _ring = new(site, options, _random);
         var revolutionHz = SpeedOfLightMPerS / site.Lattice.CircumferenceM;
         _nominalRfHz = site.Options.Beam.NominalRfHz ?? Math.Round(Math.Max(1, Math.Round(500e6 / revolutionHz)) * revolutionHz);
         _momentumCompaction = _ring.Design.MomentumCompaction() is { } compaction and not 0 ? compaction : double.PositiveInfinity;
@@ -49,6 +51,11 @@ internal sealed class VirtualMachine
         if (_ring.IsMisaligned)
         {
             _ring.CorrectOrbit(_initial);
+            if (options.Unmodelled > 0)
+            {
+                // Miscalibrated correctors leave a few per cent of the orbit.
+                _ring.CorrectOrbit(_initial);
+            }
         }
 
         _supplies = [.. Signals.Select(signal => IsSettable(signal) ? new Supply(_initial[signal.Index], HasReadback(signal) ? options.RampSeconds : 0) : null)];
@@ -181,9 +188,10 @@ internal sealed class VirtualMachine
         var orbit = TrueOptics.Orbit();
         foreach (var bpm in orbit.IsEmpty ? [] : _site.Bpms)
         {
+            var readingM = _ring.Unmodelled.Reading(bpm.Element, orbit[bpm.Element]);
             foreach (var plane in Planes(bpm))
             {
-                _truth[plane.Input] = plane.ValueAt(plane == bpm.X ? orbit[bpm.Element].XM : orbit[bpm.Element].YM);
+                _truth[plane.Input] = plane.ValueAt(plane == bpm.X ? readingM.X : readingM.Y);
             }
         }
 

@@ -8,7 +8,8 @@ namespace Aia.Tests.Service.Machine;
 /// <summary>The model against the simulated machine, of which it sees only what the PVs would show.</summary>
 public sealed class RingModelTests
 {
-    private static readonly Site Untrimmed = Site.Load(Site.BuiltInPath, "--tuneTrim:families=", "--simulator:gradientError=0");
+    private static readonly Site Untrimmed =
+        Site.Load(Site.BuiltInPath, "--tuneTrim:families=", "--simulator:gradientError=0", "--simulator:unmodelled=0");
     private static readonly RingModel Model = new(Untrimmed);
 
     [Theory]
