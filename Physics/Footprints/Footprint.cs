@@ -23,6 +23,14 @@ public sealed record Footprint
     public string? Message { get; internal init; }
 
     internal bool OnDefaultGrid { get; init; }
+
+    /// <summary>The points in the mid-plane, from −x to +x.</summary>
+    internal IEnumerable<FootprintPoint> AlongX => Points.Where(point => point.Launch.YM == 0).OrderBy(point => point.Launch.XM);
+
+    internal IEnumerable<FootprintPoint> AlongY => Points.Where(point => point.Launch.XM == 0).OrderBy(point => point.Launch.YM);
+
+    /// <summary>A point's tunes as they stand in the tune diagram.</summary>
+    public PlanePair WithIntegerPart(PlanePair tune) => new(Math.Floor(LinearTune.X) + tune.X, Math.Floor(LinearTune.Y) + tune.Y);
 }
 
 /// <summary>Distances from the closed orbit. The particle starts there with the orbit's slope.</summary>
@@ -56,7 +64,9 @@ public sealed record FootprintPoint
     /// <summary>Whether the particle was tracked, and lost.</summary>
     public bool Lost { get; internal init; }
 
-    internal PlanePair? BestTune => Valid ? Tune : TrackedTune;
+    internal PlanePair? ValidTune => Valid ? Tune : null;
+
+    internal PlanePair? BestTune => ValidTune ?? TrackedTune;
 }
 
 /// <summary>A resonance line, and the innermost launch point at which the tunes are on it.</summary>

@@ -12,6 +12,8 @@ public static class FootprintAnalyzer
     /// <summary>Half of what a valid tune promises, since the error is itself an estimate.</summary>
     internal const double Tolerance = 5e-4;
 
+    internal const int DefaultPoints = 1 + (Rays * PointsOnRay);
+
     /// <summary>A torus with a larger error says nothing about the tunes.</summary>
     private const double UselessError = 0.01;
 

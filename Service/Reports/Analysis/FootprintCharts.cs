@@ -20,7 +20,7 @@ internal static class FootprintCharts
 
     /// <summary>The valid tunes with their integer part, for any chart of the tune plane.</summary>
     public static Trace InTunePlane(Footprint footprint) =>
-        Trace.Of(Invariants, Mark.Markers, Ink.Model, Whole(footprint, point => point.Valid ? point.Tune : null));
+        Trace.Of(Invariants, Mark.Markers, Ink.Model, Whole(footprint, point => point.ValidTune));
 
     public static Chart TuneDiagram(Footprint? footprint)
     {
@@ -58,15 +58,15 @@ internal static class FootprintCharts
         Curve(new("Cross detuning: νx against y", "y (mm)", "Tune νx", []), AlongY(footprint), tune => tune.X);
 
     private static IEnumerable<(double Mm, FootprintPoint Point)> AlongX(Footprint? footprint) =>
-        (footprint?.Points ?? []).Where(point => point.Launch.YM == 0).Select(point => (point.Launch.XM * 1e3, point));
+        (footprint?.AlongX ?? []).Select(point => (point.Launch.XM * 1e3, point));
 
     private static IEnumerable<(double Mm, FootprintPoint Point)> AlongY(Footprint? footprint) =>
-        (footprint?.Points ?? []).Where(point => point.Launch.XM == 0).Select(point => (point.Launch.YM * 1e3, point));
+        (footprint?.AlongY ?? []).Select(point => (point.Launch.YM * 1e3, point));
 
     private static Chart Curve(Chart empty, IEnumerable<(double Mm, FootprintPoint Point)> along, Func<PlanePair, double> plane)
     {
-        var points = along.OrderBy(item => item.Mm).ToList();
-        var valid = Of(Invariants, Mark.LineAndMarkers, Ink.Model, point => point.Valid ? point.Tune : null);
+        var points = along.ToList();
+        var valid = Of(Invariants, Mark.LineAndMarkers, Ink.Model, point => point.ValidTune);
         var tracked = Of(Tracked, Mark.Crosses, Ink.Tracked, point => point.TrackedTune);
         return empty with { Traces = [tracked, valid], YRange = Interval.Around([.. valid.Y, .. tracked.Y], 0.1, LeastTuneSpan) };
 
@@ -75,6 +75,5 @@ internal static class FootprintCharts
     }
 
     private static IEnumerable<(double X, double Y)> Whole(Footprint footprint, Func<FootprintPoint, PlanePair?> tune) =>
-        footprint.Points.Select(tune).OfType<PlanePair>()
-            .Select(pair => (Math.Floor(footprint.LinearTune.X) + pair.X, Math.Floor(footprint.LinearTune.Y) + pair.Y));
+        footprint.Points.Select(tune).OfType<PlanePair>().Select(footprint.WithIntegerPart).Select(pair => (pair.X, pair.Y));
 }

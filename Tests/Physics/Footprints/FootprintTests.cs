@@ -1,4 +1,5 @@
 using Aia.Physics.Analysis;
+using Aia.Physics.Devices;
 using Aia.Physics.Files;
 using Aia.Physics.Footprints;
 using Aia.Physics.Lattices;
@@ -63,6 +64,20 @@ public class FootprintTests
 
         AssertValidPointsAgree(footprint);
         Assert.InRange(footprint.Points.Count(point => point.Valid), 50, 100);
+    }
+
+    [Fact]
+    public void Valid_tunes_agree_with_tracking_through_a_wiggler_and_a_solenoid()
+    {
+        var field = new HalbachField(0.1, 1, [new(1, 0.3, Math.Sqrt(1.09), 1, 0)], []);
+        Element wiggler = new("W", ElementKind.Drift) { LengthM = 0.4, Device = field.ToDevice(0.4) };
+        Element solenoid = new("SOL", ElementKind.Drift) { LengthM = 0.4, SolenoidKsL = 0.02 };
+        var ring = Fodo() with { Elements = Fodo().Elements.SetItem(1, wiggler).SetItem(3, solenoid), EnergyGeV = 3 };
+
+        var footprint = FootprintAnalyzer.Analyze(At(ring), new() { TrackedTurns = 1024 })!;
+
+        AssertValidPointsAgree(footprint);
+        Assert.InRange(footprint.Points.Count(point => point.Valid), 30, 100);
     }
 
     [Fact]
