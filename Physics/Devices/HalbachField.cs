@@ -54,6 +54,14 @@ internal sealed record HalbachField(double PeriodM, double CurvaturePerM, Immuta
             new(Offset(Bx, _ => reducedPeriodSquared), bxKx / 2, byKx, -bxKy / 2));
     }
 
+    /// <summary>How fast a helical field turns the beam about its axis, as a weak solenoid would, at the design momentum.</summary>
+    public double TwistRadPerM() => (
+        from vertical in By
+        from horizontal in Bx
+        where vertical.Kz == horizontal.Kz
+        let quadrature = Math.Round(Math.Sin(horizontal.PhaseRad - vertical.PhaseRad), 12)
+        select vertical.Amplitude * horizontal.Amplitude * quadrature * CurvaturePerM * CurvaturePerM / (2 * vertical.Kz * WaveNumberPerM)).Sum();
+
     private static Complex Phasor(HalbachTerm term) => Complex.FromPolarCoordinates(term.Amplitude, term.PhaseRad);
 
     private static double Square(Complex phasor) => phasor.Magnitude * phasor.Magnitude;

@@ -8,7 +8,8 @@ namespace Aia.Physics.Devices;
 /// </summary>
 internal sealed class PotentialFit
 {
-    private const int MaxTermsInY = 21;
+    /// <summary>In y a map is smooth, and half as many terms as rows leave enough over to tell noise from shape.</summary>
+    private const int FewestTermsInY = 9, MostTermsInY = 21;
 
     /// <summary>More terms are taken until the misfit is this share of the kicks, or has nearly stopped falling.</summary>
     private const double Tolerance = 2e-4;
@@ -34,7 +35,8 @@ internal sealed class PotentialFit
         var (extent, smooth) = (table.Extent, Smooth * table.Inner(0.5).Rms());
         var columnTrust = FitAxis.Trust(table.Horizontal.Transpose(), table.Vertical.Transpose(), smooth);
         _x = new(table.XM, extent.CentreXM, extent.HalfWidthM, columnTrust, KickPotential.MaxTerms);
-        _y = new(table.YM, extent.CentreYM, extent.HalfHeightM, FitAxis.Trust(table.Horizontal, table.Vertical, smooth), MaxTermsInY);
+        var rowTrust = FitAxis.Trust(table.Horizontal, table.Vertical, smooth);
+        _y = new(table.YM, extent.CentreYM, extent.HalfHeightM, rowTrust, Math.Clamp((table.YM.Length / 2) + 1, FewestTermsInY, MostTermsInY));
         _samples = table.At(_x.SamplesM, _y.SamplesM);
         _totalSquare = _y.Weights * (_samples.Horizontal.PointwisePower(2) + _samples.Vertical.PointwisePower(2)) * _x.Weights;
     }

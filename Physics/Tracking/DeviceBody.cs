@@ -56,9 +56,11 @@ internal static class DeviceBody
     {
         var linear = (1 / maps.Momentum * device.SecondOrder.Linear) + device.FirstOrder.Linear;
         var kicks = lengthM == 0 ? 1 : Math.Clamp((int)Math.Ceiling(Math.Abs(lengthM) / MetresPerKick), FewestKicks, MostKicks);
+        var halfTwist = AffineMap.Roll(lengthM / 2 * (device.Harmonics?.TwistRadPerM() ?? 0) / (maps.Momentum * maps.Momentum));
         var passed = 0.0;
         maps.AddWall(device.Wall);
         maps.AddWigglerEnd(device.Harmonics, entering: true);
+        maps.Linear(halfTwist);
         foreach (var (place, weight) in GaussPoints[kicks - 1])
         {
             maps.AddLens(linear, lengthM, place - passed);
@@ -68,6 +70,7 @@ internal static class DeviceBody
         }
 
         maps.AddLens(linear, lengthM, 1 - passed);
+        maps.Linear(halfTwist);
         maps.AddWigglerEnd(device.Harmonics, entering: false);
         maps.AddWall(device.Wall);
     }

@@ -154,7 +154,7 @@ public sealed class SiteFileTests
     public void An_element_that_cannot_be_modelled_needs_a_treatment()
     {
         using var small = new SmallSite(Channels);
-        small.Folder.Write("ring.lte", SmallSite.Lattice + "SOL: SOLE, L=0.01, KS=0.1\nALL: LINE=(RING, SOL)\n");
+        small.Folder.Write("ring.lte", SmallSite.Lattice + "SOL: RFDF, L=0.01, VOLTAGE=1e3\nALL: LINE=(RING, SOL)\n");
 
         Assert.Contains("SOL", small.Refusal());
         Assert.Contains(small.Load("--lattice:treatments:SOL=drift").Warnings, warning => warning.Contains("SOL", StringComparison.Ordinal));
