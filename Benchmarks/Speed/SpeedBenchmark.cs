@@ -19,8 +19,8 @@ internal static class SpeedBenchmark
             Description = "The installed program, for the rows that time a whole process.",
             DefaultValueFactory = _ => Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "aia.exe" : "aia"),
         };
-        var parts = new Option<string[]>("--only") { Description = "The parts to run.", AllowMultipleArgumentsPerToken = true, DefaultValueFactory = _ => ["tracking", "stages", "beam", "map", "process", "growth"] };
-        parts.AcceptOnlyFromAmong("tracking", "stages", "beam", "map", "process", "growth");
+        var parts = new Option<string[]>("--only") { Description = "The parts to run.", AllowMultipleArgumentsPerToken = true, DefaultValueFactory = _ => ["tracking", "stages", "devices", "beam", "map", "process", "growth"] };
+        parts.AcceptOnlyFromAmong("tracking", "stages", "devices", "beam", "map", "process", "growth");
         var command = new Command("speed", "Every speed target, beside pyAT on the same lattices.") { machines, pyAt, python, madNg, program, parts };
         command.SetAction(async parsed =>
         {
@@ -39,6 +39,11 @@ internal static class SpeedBenchmark
             if (wanted.Contains("stages"))
             {
                 PhysicsSpeed.Stages(site, peer);
+            }
+
+            if (wanted.Contains("devices"))
+            {
+                DeviceSpeed.Run(folder, peer);
             }
 
             if (wanted.Contains("beam"))

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Aia.Physics.Devices;
 
-/// <summary>One direction of a table's fit: where it is sampled, with what weight, and the polynomials there.</summary>
+/// <summary>One direction of a table's fit: the weighted means, over its samples, that the normal equations are made of.</summary>
 internal sealed class FitAxis
 {
     /// <summary>Enough that the kinks of the interpolation average out.</summary>
@@ -14,34 +14,42 @@ internal sealed class FitAxis
     /// <summary>However rough a row is, it keeps the polynomial from running away there.</summary>
     private const double LeastTrust = 1e-7;
 
+    private readonly Matrix<double> _values, _valuesByNode, _axisValues;
+
     public FitAxis(double[] nodesM, double centreM, double halfM, Vector<double> trust, int maxTerms)
     {
-        double[] points = [.. Chebyshev.Nodes(Math.Clamp(SamplesPerNode * nodesM.Length, FewestSamples, MostSamples)), -centreM / halfM];
-        SamplesM = [.. points.SkipLast(1).Select(point => centreM + (point * halfM)), 0];
+        var points = Chebyshev.Nodes(Math.Clamp(SamplesPerNode * nodesM.Length, FewestSamples, MostSamples));
+        var samplesM = Array.ConvertAll(points, point => centreM + (point * halfM));
+        var nodes = KickTable.Interpolation(nodesM, samplesM);
+        var weights = (nodes * trust).MapIndexed((i, trusted) => trusted / ((Core * Core) + Math.Pow(samplesM[i] / halfM, 2))).Normalize(1);
         Terms = Math.Min(maxTerms, nodesM.Length + 1);
-        Values = Chebyshev.Values(points, Terms);
-        Slopes = Values * Chebyshev.Derivative(Terms) / halfM;
-        var weights = (KickTable.Interpolation(nodesM, SamplesM) * trust)
-            .MapIndexed((i, trusted) => i == Axis ? 0 : trusted / ((Core * Core) + Math.Pow(SamplesM[i] / halfM, 2)));
-        Weights = weights / weights.Sum();
+        var (values, derivative) = (Chebyshev.Values(points, Terms), Chebyshev.Derivative(Terms) / halfM);
+        var weightedNodes = Weighted(nodes);
+        Nodes = weightedNodes.TransposeThisAndMultiply(nodes);
+        _values = Weighted(values).TransposeThisAndMultiply(values);
+        _valuesByNode = weightedNodes.TransposeThisAndMultiply(values);
+        Slopes = derivative.TransposeThisAndMultiply(_values) * derivative;
+        SlopesByNode = _valuesByNode * derivative;
+        _axisValues = Chebyshev.Values([-centreM / halfM], Terms);
+        AxisNodes = KickTable.Interpolation(nodesM, [0]);
+
+        Matrix<double> Weighted(Matrix<double> bySample) => bySample.MapIndexed((sample, _, value) => value * weights.At(sample));
     }
-
-    public double[] SamplesM { get; }
-
-    /// <summary>The index of the sample on the axis. It has no share in <see cref="Weights"/>.</summary>
-    public int Axis => SamplesM.Length - 1;
 
     /// <summary>The most that the nodes can fix.</summary>
     public int Terms { get; }
 
-    /// <summary>They sum to 1.</summary>
-    public Vector<double> Weights { get; }
+    /// <summary>The weighted means of the products of two nodes' shares in the interpolation.</summary>
+    public Matrix<double> Nodes { get; }
 
-    /// <summary>Each polynomial at each sample.</summary>
-    public Matrix<double> Values { get; }
-
-    /// <summary>Their derivatives, per metre.</summary>
+    /// <summary>Those of two polynomials' derivatives.</summary>
     public Matrix<double> Slopes { get; }
+
+    /// <summary>Those of a node's share and a polynomial's derivative.</summary>
+    public Matrix<double> SlopesByNode { get; }
+
+    /// <summary>One row: each node's share on the axis.</summary>
+    public Matrix<double> AxisNodes { get; }
 
     /// <summary>
     /// From 0 to 1 for each row. Real tables reach up to the poles, where their kicks can be a hundred times too large,
@@ -66,7 +74,9 @@ internal sealed class FitAxis
             / Math.Sqrt(kicks.ColumnCount);
     }
 
-    public Matrix<double> WeightedValues(double axisWeight) => Values.MapIndexed((i, _, value) => value * (i == Axis ? axisWeight : Weights[i]));
+    /// <summary>As <see cref="Slopes"/> for the polynomials themselves, with the axis as one more sample.</summary>
+    public Matrix<double> Values(double axisWeight) => _values + (axisWeight * _axisValues.TransposeThisAndMultiply(_axisValues));
 
-    public Matrix<double> WeightedSlopes() => Slopes.MapIndexed((i, _, slope) => slope * Weights[i]);
+    /// <summary>As <see cref="SlopesByNode"/>, likewise.</summary>
+    public Matrix<double> ValuesByNode(double axisWeight) => _valuesByNode + (axisWeight * AxisNodes.TransposeThisAndMultiply(_axisValues));
 }

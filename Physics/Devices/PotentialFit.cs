@@ -27,7 +27,7 @@ internal sealed class PotentialFit
     private const double Smooth = 1e-3;
 
     private readonly FitAxis _x, _y;
-    private readonly KickTable _samples;
+    private readonly KickTable _table;
     private readonly double _totalSquare;
 
     private PotentialFit(KickTable table)
@@ -37,8 +37,8 @@ internal sealed class PotentialFit
         _x = new(table.XM, extent.CentreXM, extent.HalfWidthM, columnTrust, KickPotential.MaxTerms);
         var rowTrust = FitAxis.Trust(table.Horizontal, table.Vertical, smooth);
         _y = new(table.YM, extent.CentreYM, extent.HalfHeightM, rowTrust, Math.Clamp((table.YM.Length / 2) + 1, FewestTermsInY, MostTermsInY));
-        _samples = table.At(_x.SamplesM, _y.SamplesM);
-        _totalSquare = _y.Weights * (_samples.Horizontal.PointwisePower(2) + _samples.Vertical.PointwisePower(2)) * _x.Weights;
+        _table = table;
+        _totalSquare = new[] { table.Horizontal, table.Vertical }.Sum(kicks => SeparableEquations.Dot(kicks, _y.Nodes * kicks * _x.Nodes));
     }
 
     /// <summary>The potential, and its root-mean-square misfit as a share of the kicks, within three quarters of the way to each edge.</summary>
@@ -60,30 +60,30 @@ internal sealed class PotentialFit
 
     private Matrix<double> Coefficients(Extent extent)
     {
-        var (columns, rows) = FewestTerms();
+        var plain = Equations(axisWeight: 0);
+        var (columns, rows) = FewestTerms(plain);
         var coefficients = Equations(AxisWeight).Solve(columns, rows);
 
         // A symmetry that holds to the tolerance is made exact: that keeps the mid-plane invariant, and halves the work.
         if (extent.CentreXM == 0)
         {
-            coefficients = WithoutNegligible(coefficients, (_, column) => column % 2 == 1);
+            coefficients = WithoutNegligible(plain, coefficients, (_, column) => column % 2 == 1);
         }
 
         if (extent.CentreYM == 0)
         {
-            coefficients = WithoutNegligible(coefficients, (row, _) => row % 2 == 1);
+            coefficients = WithoutNegligible(plain, coefficients, (row, _) => row % 2 == 1);
         }
 
         // The kicks on the axis steer the closed orbit, so they are the table's own, unless a symmetry has made them zero.
         var linear = new KickPotential(extent, coefficients).Linear;
-        coefficients[0, 1] += linear.ForceX == 0 ? 0 : (_samples.Horizontal[_y.Axis, _x.Axis] - linear.ForceX) * extent.HalfWidthM;
-        coefficients[1, 0] += linear.ForceY == 0 ? 0 : (_samples.Vertical[_y.Axis, _x.Axis] - linear.ForceY) * extent.HalfHeightM;
+        coefficients[0, 1] += linear.ForceX == 0 ? 0 : (OnAxis(_table.Horizontal) - linear.ForceX) * extent.HalfWidthM;
+        coefficients[1, 0] += linear.ForceY == 0 ? 0 : (OnAxis(_table.Vertical) - linear.ForceY) * extent.HalfHeightM;
         return coefficients;
     }
 
-    private (int Columns, int Rows) FewestTerms()
+    private (int Columns, int Rows) FewestTerms(SeparableEquations equations)
     {
-        var equations = Equations(axisWeight: 0);
         var least = Math.Max(0, _totalSquare - equations.Explained(_y.Terms)[^1]);
         var allowance = (NoiseAllowance * least) + (Tolerance * Tolerance * _totalSquare);
         var rows = 3;
@@ -98,25 +98,19 @@ internal sealed class PotentialFit
         return (enough < 0 ? _x.Terms : Math.Max(3, enough + 1), rows);
     }
 
-    private SeparableEquations Equations(double axisWeight)
-    {
-        var (valuesX, valuesY) = (_x.WeightedValues(axisWeight), _y.WeightedValues(axisWeight));
-        var (slopesX, slopesY) = (_x.WeightedSlopes(), _y.WeightedSlopes());
-        return new(
-            ValuesX: valuesX.TransposeThisAndMultiply(_x.Values),
-            SlopesX: slopesX.TransposeThisAndMultiply(_x.Slopes),
-            ValuesY: valuesY.TransposeThisAndMultiply(_y.Values),
-            SlopesY: slopesY.TransposeThisAndMultiply(_y.Slopes),
-            Right: (valuesY.TransposeThisAndMultiply(_samples.Horizontal) * slopesX) + (slopesY.TransposeThisAndMultiply(_samples.Vertical) * valuesX));
-    }
+    private SeparableEquations Equations(double axisWeight) => new(
+        _x.Values(axisWeight),
+        _x.Slopes,
+        _y.Values(axisWeight),
+        _y.Slopes,
+        Right: (_y.ValuesByNode(axisWeight).TransposeThisAndMultiply(_table.Horizontal) * _x.SlopesByNode)
+            + (_y.SlopesByNode.TransposeThisAndMultiply(_table.Vertical) * _x.ValuesByNode(axisWeight)));
 
-    private Matrix<double> WithoutNegligible(Matrix<double> coefficients, Func<int, int, bool> isSuspect)
+    private double OnAxis(Matrix<double> kicks) => (_y.AxisNodes * kicks).TransposeAndMultiply(_x.AxisNodes)[0, 0];
+
+    private Matrix<double> WithoutNegligible(SeparableEquations equations, Matrix<double> coefficients, Func<int, int, bool> isSuspect)
     {
         var suspect = coefficients.MapIndexed((row, column, value) => isSuspect(row, column) ? value : 0);
-        var padded = suspect.Resize(_y.Terms, _x.Terms);
-        var horizontal = (_y.Values * padded).TransposeAndMultiply(_x.Slopes);
-        var vertical = (_y.Slopes * padded).TransposeAndMultiply(_x.Values);
-        var square = _y.Weights * (horizontal.PointwisePower(2) + vertical.PointwisePower(2)) * _x.Weights;
-        return square <= Tolerance * Tolerance * _totalSquare ? coefficients - suspect : coefficients;
+        return equations.MeanSquareKick(suspect) <= Tolerance * Tolerance * _totalSquare ? coefficients - suspect : coefficients;
     }
 }

@@ -9,6 +9,15 @@ namespace Aia.Physics.Devices;
 internal sealed record SeparableEquations(
     Matrix<double> ValuesX, Matrix<double> SlopesX, Matrix<double> ValuesY, Matrix<double> SlopesY, Matrix<double> Right)
 {
+    /// <summary>The sum of the products of like entries.</summary>
+    public static double Dot(Matrix<double> a, Matrix<double> b) => a.PointwiseMultiply(b).RowSums().Sum();
+
+    public double MeanSquareKick(Matrix<double> coefficients)
+    {
+        var padded = coefficients.Resize(Right.RowCount, Right.ColumnCount);
+        return Dot(padded, (ValuesY * padded * SlopesX) + (SlopesY * padded * ValuesX));
+    }
+
     /// <summary>For each number of columns from 1, how much of the weighted sum of squares the solution with that many rows explains.</summary>
     public double[] Explained(int rows)
     {
