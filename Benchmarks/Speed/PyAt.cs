@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Aia.Physics.Devices;
 using Aia.Physics.Lattices;
 using Aia.Physics.Optics;
 using Aia.Physics.Rf;
@@ -41,6 +42,14 @@ internal sealed record PyAt(string Folder, string Python)
             : throw new InvalidOperationException($"pyAT finds the tune {theirs} for {lattice.Name}, not {ours}.");
     }
 
+    /// <summary>On the grid of the real maps, with a slice for each period.</summary>
+    private static object KickMap(InsertionDevice device, Extent wall, double lengthM)
+    {
+        var table = device.SecondOrder.Tabulate(wall, columns: 61, rows: 41);
+        var slices = (int)Math.Round(lengthM / device.Wiggle.PeriodM);
+        return new { slices, x = table.XM, y = table.YM, horizontal = table.Horizontal.ToRowArrays(), vertical = table.Vertical.ToRowArrays() };
+    }
+
     private static object Describe(Element element) => new
     {
         name = element.Name,
@@ -49,6 +58,7 @@ internal sealed record PyAt(string Folder, string Python)
         angle = element.BendAngleRad,
         normal = element.NormalKnL,
         skew = element.SkewKnL,
+        device = element.Device is { Wall: { } wall } device ? KickMap(device, wall, element.LengthM) : null,
         kick = new[] { element.HorizontalKickRad, element.VerticalKickRad },
         faces = new[] { element.Entrance, element.Exit }
             .Select(face => new { edge = face.EdgeAngleRad, gap = face.FullGapM, integral = face.FringeIntegral, fringe = face.QuadrupoleFringe }),

@@ -25,6 +25,12 @@ def build(e):
 
 def build_default(e):
     name, length = e["name"], e["length"]
+    if e["device"]:
+        table = e["device"]
+        return at.Element(
+            name, Length=length, PassMethod="IdTablePass", Nslice=table["slices"], xtable=np.array(table["x"], float),
+            ytable=np.array(table["y"], float), xkick=np.asfortranarray(table["horizontal"], float),
+            ykick=np.asfortranarray(table["vertical"], float))
     size = max(len(e["normal"]), len(e["skew"]), 1)
 
     def polynomial(strengths):
