@@ -88,7 +88,7 @@ internal sealed class DeviceBinder(Lattice lattice, ElementIndex elements, Findi
         var energyGeV = lattice.EnergyGeV ?? throw new InputException(new(location.File), "kick maps need the beam's energy: set lattice.energyGeV");
         var maps = new MovableDevice([.. rows.Select(row => new TabulatedMap(row.GapM, row.PhaseM, row.Map.ToDevice(element.LengthM, energyGeV)))]);
         var plainest = maps.Maps.MinBy(map => Math.Abs(map.PhaseM))!;
-        var design = element.Device is null ? plainest with { GapM = gap is null ? plainest.GapM : maps.OpenGapM } : Nearest(maps, element.Device);
+        var design = element.Device is null ? plainest with { GapM = gap is null ? plainest.GapM : maps.RestGapM } : Nearest(maps, element.Device);
         if (maps.HasPhases && phase is null)
         {
             findings.Warn(location, $"no channel gives the PHASE of {name}, so it is taken as {design.PhaseM * 1e3:G6} mm");

@@ -18,9 +18,11 @@ public class DeviceRingTests
         var reference = JsonNode.Parse(File.ReadAllText(Path.ChangeExtension(path, ".reference.json")))!;
         var expected = reference["momenta"]![0]!;
         var amplitudesM = Numbers(expected["detuning"]!["xMm"]).Select(mm => mm / 1e3);
+        var stepM = (double)expected["trackedApertureMm"]!["step"]! / 1e3;
+        var lattice = LatticeFile.Read(path, new() { EnergyGeV = 3 }).Lattice;
 
-        var analysis = Analyzer.Analyze(LatticeFile.Read(path, new() { EnergyGeV = 3 }).Lattice, new() { Momenta = [0], AmplitudesM = [.. amplitudesM] });
-        var tracked = Analyzer.Confirm(analysis, new() { StepM = (double)expected["trackedApertureMm"]!["step"]! / 1e3, Threads = 1 }).OnMomentum!;
+        var analysis = Analyzer.Analyze(lattice, new() { Momenta = [0], AmplitudesM = [.. amplitudesM] });
+        var tracked = Analyzer.Confirm(analysis, new() { StepM = stepM, Threads = 1 }, TestContext.Current.CancellationToken).OnMomentum!;
 
         var (optics, from) = (analysis.OnMomentum.Optics!, Numbers(expected["oneTurn"]!["from"]));
         var to = analysis.OnMomentum.RingOptics.Track(new(from[0], from[1], from[2], from[3]));

@@ -146,7 +146,8 @@ public class DeviceTrackingTests
         var thin = Planar with { LengthM = 0, Device = Planar.Device!.WithFieldScaled(0.1) };
         var analysis = Analyzer.Analyze(ModelRings.Rotation(0.2137, 0.3719, 0, thin), new() { Momenta = [0] });
 
-        var tracked = Analyzer.Confirm(analysis, new() { StepM = 3e-4, Turns = 256, Threads = 1 }).OnMomentum!;
+        var options = new TrackingOptions { StepM = 3e-4, Turns = 256, Threads = 1 };
+        var tracked = Analyzer.Confirm(analysis, options, TestContext.Current.CancellationToken).OnMomentum!;
         var effect = DeviceEffect.Of(analysis.OnMomentum.RingOptics).Single();
 
         Assert.Equal((ApertureLimit.Physical, ApertureLimit.Physical), (tracked.PlusLimit, tracked.MinusLimit));

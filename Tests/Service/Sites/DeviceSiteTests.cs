@@ -23,9 +23,10 @@ public class DeviceSiteTests
         var gap = small.Load().Find("GAP:SP")!;
 
         Assert.Null(small.At().Lattice.Elements[1].Device);
+        Assert.Null(small.At(("GAP:RB", gap.DesignValue - 1)).Lattice.Elements[1].Device);
         Assert.Equal(1, Focusing(small.At(("GAP:RB", 10))) / Strong, 2e-3);
         Assert.Equal(0.5, Focusing(small.At(("GAP:RB", 15))) / Strong, 2e-3);
-        Assert.Equal(("D#1", "mm", 60.0, true), (gap.Label, gap.Unit, gap.DesignValue, gap.IsSetting));
+        Assert.Equal(("D#1", "mm", 70.0, true), (gap.Label, gap.Unit, gap.DesignValue, gap.IsSetting));
         Assert.Equal((false, true), (gap.Moved(Reading.Good(15), Reading.Good(15.019)), gap.Moved(Reading.Good(15), Reading.Good(15.021))));
         Assert.Equal(("closed to 15 mm", "opened to 40 mm"), (gap.GapMove(60, 15), gap.GapMove(15, 40)));
     }
