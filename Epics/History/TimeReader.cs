@@ -36,8 +36,6 @@ internal sealed partial class TimeReader(TimeZoneInfo zone, DateOrder? order = n
     /// <summary>Whether a number such as 45720.9 is a spreadsheet's count of days.</summary>
     public bool ReadsSerialDays { get; set; }
 
-    public static TimeSpan? TryOffset(string text) => StatedZone.TryOffset(text);
-
     public static DateTimeOffset FromUnix(long seconds, long nanoseconds, int line) =>
         seconds is >= 0 and < 1L << 36 && nanoseconds is >= 0 and < 1_000_000_000
             ? DateTimeOffset.UnixEpoch.AddTicks((seconds * TimeSpan.TicksPerSecond) + (nanoseconds / TimeSpan.NanosecondsPerTick))

@@ -6,6 +6,8 @@ namespace Aia.Physics.Analysis;
 /// <summary>What to compute from the invariant.</summary>
 public sealed record AnalysisOptions
 {
+    internal const int MaxMomenta = 201;
+
     /// <summary>The highest order of invariant that can be asked for.</summary>
     internal const int MaxOrder = ResonanceBasis.MaxDegree;
 
@@ -27,7 +29,7 @@ public sealed record AnalysisOptions
     internal void Validate()
     {
         Require(Order is null or >= 3 and <= MaxOrder, $"The order of the invariant must be from 3 to {MaxOrder}, not {Order}.");
-        Require(Momenta.Length <= 201, $"At most 201 momenta can be analysed, not {Momenta.Length}.");
+        Require(Momenta.Length <= MaxMomenta, $"At most {MaxMomenta} momenta can be analysed, not {Momenta.Length}.");
         Require(
             Momenta.All(delta => Math.Abs(delta) <= 0.5),
             "Each momentum deviation must be from -0.5 to 0.5: it is a fraction, so 1.5 % is 0.015.");

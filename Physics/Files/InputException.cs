@@ -5,13 +5,13 @@ public sealed class InputException : Exception
 {
     /// <summary>A fault that belongs to no file.</summary>
     internal InputException(string message)
-        : base(message)
+        : base(message.Printable())
     {
     }
 
     /// <summary>A fault at a place in a file.</summary>
     internal InputException(SourceLocation location, string message)
-        : base($"{location}: {message}")
+        : base($"{location}: {message}".Printable())
     {
     }
 }

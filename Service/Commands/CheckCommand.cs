@@ -70,6 +70,7 @@ internal static class CheckCommand
     {
         findings.Try(() => _ = findings.ErrorCount == 0 ? new Calculator(site) : null);
         var passed = DaemonSetup.Checks(site).Select(findings.Try).ToList();
+        findings.Try(() => EpicsEnvironment.Warnings(site).ToList().ForEach(warning => findings.Warn(new("environment"), warning)));
         foreach (var folder in new[] { site.Options.Folders.State, site.Options.Folders.Logs }.OfType<string>())
         {
             findings.Try(() => Folders.RefuseFileInPath(folder));

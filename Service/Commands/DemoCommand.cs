@@ -11,7 +11,7 @@ namespace Aia.Service.Commands;
 
 internal static class DemoCommand
 {
-    private const int SimulatorPortOffset = 2, RepeaterPort = 5065;
+    private const int SimulatorPortOffset = 2;
 
     public static Command Create()
     {
@@ -35,7 +35,7 @@ internal static class DemoCommand
             {
                 Port = daemonPort,
                 SharePort = false,
-                BeaconAddresses = [new(IPAddress.Loopback, RepeaterPort)],
+                BeaconAddresses = [new(IPAddress.Loopback, EpicsEnvironment.RepeaterPort(site))],
                 MaxMessageBytes = EpicsEnvironment.MaxMessageBytes,
             };
             var client = new CaClientOptions { SearchAddresses = [new(IPAddress.Loopback, simulator.Port)], MaxSearchPeriod = TimeSpan.FromSeconds(1) };

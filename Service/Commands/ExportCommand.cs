@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using Aia.Physics.Files;
 using Aia.Service.Displays;
 using Aia.Service.Reports;
 
@@ -10,12 +11,23 @@ internal static class ExportCommand
 {
     public static Command Create()
     {
-        var folder = new Option<string>("--out") { HelpName = "DIR", Description = "The folder for the files. Those of an earlier export are replaced.", Required = true };
-        var command = new Command("export", "Write Phoebus and PyDM displays, an archiver PV list and a Phoebus alarm configuration.") { folder };
+        var folder = OptionValues.Named<string>("--out", "DIR", "The folder for the files. Those of an earlier export are replaced.");
+        folder.Required = true;
+        var alarmRoot = OptionValues.Named<string>("--alarm-root", "NAME", "The name of the alarm server's configuration.");
+        alarmRoot.DefaultValueFactory = _ => "Accelerator";
+        var command = new Command("export", "Write Phoebus and PyDM displays, an archiver PV list and a Phoebus alarm configuration.");
+        command.AddAll(folder, alarmRoot);
         var site = new SiteArgument(command);
         command.SetAction(parsed =>
         {
-            foreach (var (name, content) in ControlRoomFiles.For(site.Load(parsed)))
+            // It is also the name of a Kafka topic.
+            var root = parsed.GetRequiredValue(alarmRoot);
+            if (root.Length == 0 || !root.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_' or '-'))
+            {
+                throw new InputException($"--alarm-root: '{root}' may have only letters, digits, '.', '_' and '-'.");
+            }
+
+            foreach (var (name, content) in ControlRoomFiles.For(site.Load(parsed), root))
             {
                 var path = Path.Combine(parsed.GetRequiredValue(folder), name);
                 OutputFile.Write(path, Encoding.UTF8.GetBytes(content));

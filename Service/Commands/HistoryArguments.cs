@@ -11,7 +11,7 @@ namespace Aia.Service.Commands;
 internal sealed class HistoryArguments
 {
     private readonly Option<string> _zone = Named<string>("--timezone", "ZONE", "For times that state none: Europe/Berlin, UTC or +01:00. Default: this computer's.");
-    private readonly Option<DateOrder?> _order = Named<DateOrder?>("--date-order", "dmy|mdy", "How to read a date such as 03/04/2024.");
+    private readonly Option<DateOrder?> _order = Named<DateOrder?>("--date-order", "dmy|mdy|ymd", "How to read a date such as 03/04/2024.");
     private readonly Option<bool> _fill = new("--fill-from-design") { Description = "Take the design value for any input that has no usable one, instead of marking the result invalid." };
     private readonly Option<Retrieval> _retrieval = Named<Retrieval>("--retrieval", "raw|json|atTime", "How to ask an archiver.");
     private readonly Option<int?> _parallel = Named<int?>("--parallel", "N", $"The most requests to an archiver at once. Default: {new ArchiverOptions().Parallel}.");
@@ -55,7 +55,7 @@ internal sealed class HistoryArguments
 
     private static TimeZoneInfo Zone(string? name) =>
         name is null ? TimeZoneInfo.Local
-        : TimeReader.TryOffset(name) is { } offset ? TimeZoneInfo.CreateCustomTimeZone(name, offset, name, name)
+        : StatedZone.TryOffset(name) is { } offset ? TimeZoneInfo.CreateCustomTimeZone(name, offset, name, name)
         : TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone) ? zone
         : throw new InputException($"--timezone: '{name}' is not a zone that this computer knows; try a name such as America/New_York, or an offset such as -05:00.");
 }

@@ -68,6 +68,7 @@ internal sealed class ReplayCommand
             From = HistoryArguments.Time(_from.Name, parsed.GetValue(_from), request),
             To = HistoryArguments.Time(_to.Name, parsed.GetValue(_to), request),
             Every = parsed.Duration(_every),
+            Shards = ParseShard(parsed.GetValue(_shard)).Count,
         };
         return request.To < request.From ? throw new InputException("--to is before --from.")
             : request is { Retrieval: Retrieval.AtTime, Every: null } ? throw new InputException("--retrieval atTime needs --every.")

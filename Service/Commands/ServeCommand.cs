@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Aia.Service.Hosting;
+using Aia.Service.Sites;
+using Microsoft.Extensions.Hosting.WindowsServices;
 using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Commands;
@@ -12,20 +14,38 @@ internal static class ServeCommand
         var siteArgument = new SiteArgument(command);
         command.SetAction(async (parsed, cancellation) =>
         {
-            var setup = Prepare();
-            var site = setup.Site;
-            using var loggers = Logging.Create(Folders.Logs(site, setup.StateFolder));
-            await using var supervisor = new Supervisor(await Daemon.StartAsync(setup, loggers), Prepare, loggers);
-            foreach (var warning in site.Warnings)
+            var isStarting = true;
+            try
             {
-                loggers.CreateLogger("aia").LogInformation("{Note}", warning);
+                var setup = Prepare();
+                using var loggers = Logging.Create(Folders.Logs(setup.Site, setup.StateFolder));
+                await using var supervisor = new Supervisor(await Daemon.StartAsync(setup, loggers), Prepare, loggers);
+                LogNotes(setup.Site, loggers.CreateLogger("aia"));
+                isStarting = false;
+                await ServiceHost.RunAsync(supervisor, reloadOnHangUp: true, loggers, cancellation);
+                return ExitCode.Done;
             }
-
-            await ServiceHost.RunAsync(supervisor, reloadOnHangUp: true, loggers, cancellation);
-            return ExitCode.Done;
+            catch (Exception failure) when (isStarting && WindowsServiceHelpers.IsWindowsService())
+            {
+                await ServiceHost.CrashAsWindowsServiceAsync(failure);
+                throw;
+            }
 
             DaemonSetup Prepare() => DaemonSetup.For(siteArgument.Load(parsed));
         });
         return command;
+    }
+
+    private static void LogNotes(Site site, ILogger logger)
+    {
+        foreach (var note in site.Warnings)
+        {
+            logger.LogInformation("{Note}", note);
+        }
+
+        foreach (var warning in EpicsEnvironment.Warnings(site))
+        {
+            logger.LogWarning("{Warning}", warning);
+        }
     }
 }

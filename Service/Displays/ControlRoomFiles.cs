@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using Aia.Epics.ChannelAccess;
 using Aia.Service.Pipeline;
 using Aia.Service.Sites;
 using Aia.Service.Stages;
@@ -17,7 +18,7 @@ internal static partial class ControlRoomFiles
     /// <summary>A ramp passes through states that deserve no alarm.</summary>
     private const int AlarmDelaySeconds = 5;
 
-    public static IEnumerable<(string Name, string Content)> For(Site site)
+    public static IEnumerable<(string Name, string Content)> For(Site site, string alarmRoot)
     {
         var catalogue = AllStages.CatalogueOf(site);
         var (screens, pvs, prefix) = (new Screens(catalogue), catalogue.Pvs, site.Options.Prefix);
@@ -27,21 +28,21 @@ internal static partial class ControlRoomFiles
             (Overview, Xml(PhoebusDisplay.From(screens.Overview(Detail), prefix))),
             (Detail, Xml(PhoebusDisplay.From(screens.Detail(), prefix))),
             ("aia-overview.ui", Xml(PydmDisplay.From(screens.Overview(detailFile: null)))),
-            ("aia-archive.txt", string.Concat(archived.Select(pv => $"{prefix}{pv.Name}\n"))),
-            ("aia-alarms.xml", Xml(Alarms(site, pvs))),
+            ("aia-archive.txt", string.Concat(archived.Select(pv => $"{PvName.Scheme}{prefix}{pv.Name}\n"))),
+            ("aia-alarms.xml", Xml(Alarms(site, pvs, alarmRoot))),
         ];
     }
 
     /// <summary>The status, and each PV that has limits of its own.</summary>
-    private static XElement Alarms(Site site, ImmutableArray<Quantity> pvs)
+    private static XElement Alarms(Site site, ImmutableArray<Quantity> pvs, string root)
     {
         var prefix = site.Options.Prefix;
-        return new("config", new XAttribute("name", "Accelerator"), new XElement(
+        return new("config", new XAttribute("name", root), new XElement(
             "component",
             new XAttribute("name", "Dynamic aperture"),
             pvs.Where(pv => pv is { IsVerdict: true, IsText: false } || !pv.Rules.IsEmpty).Select(pv => new XElement(
                 "pv",
-                new XAttribute("name", prefix + pv.Name),
+                new XAttribute("name", PvName.Scheme + prefix + pv.Name),
                 new XElement("description", $"{site.Name}: {pv.Description}"),
                 new XElement("enabled", true),
                 new XElement("latching", false),
@@ -57,10 +58,10 @@ internal static partial class ControlRoomFiles
 
     /// <summary>With the site's prefix before each PV that it names.</summary>
     private static string Guidance(Quantity pv, string prefix) =>
-        PvName().Replace(pv.Guidance ?? "MESSAGE gives the reason, and WHY:1 the input most to blame.", name => prefix + name.Value);
+        NamedPv().Replace(pv.Guidance ?? "MESSAGE gives the reason, and WHY:1 the input most to blame.", name => prefix + name.Value);
 
     [GeneratedRegex(@"\bMESSAGE\b|\b[A-Z]+(:[A-Z0-9]+)+")]
-    private static partial Regex PvName();
+    private static partial Regex NamedPv();
 
     private static string Xml(XElement root) => $"{new XDeclaration("1.0", "UTF-8", null)}\n{root}\n";
 }

@@ -1,5 +1,6 @@
 using System.Drawing;
 using System.Xml.Linq;
+using Aia.Epics.ChannelAccess;
 
 namespace Aia.Service.Displays;
 
@@ -13,16 +14,24 @@ internal static class PhoebusDisplay
     public static XElement From(Screen screen, string prefix) => new(
         "display",
         new XAttribute("version", "2.0.0"),
-        new XElement("name", screen.Title),
+        new XElement("name", Literal(screen.Title)),
         new XElement("width", screen.Size.Width),
         new XElement("height", screen.Size.Height),
-        screen.Widgets.Select((widget, i) => ToXml(widget, i, $"$(P={prefix})")));
+        screen.Widgets.Select((widget, i) => ToXml(widget, i, $"{PvName.Scheme}$(P={prefix})")));
+
+    /// <summary>Phoebus expands macros in every text.</summary>
+    private static string Literal(string text) => text.Replace("$", @"\$", StringComparison.Ordinal);
 
     private static XElement ToXml(Widget widget, int index, string prefix)
     {
         return widget switch
         {
-            Caption caption => Frame("label", "2.0.0", new XElement("text", caption.Text), Font(caption.FontPx, "REGULAR"), new XElement("vertical_alignment", Middle)),
+            Caption caption => Frame(
+                "label",
+                "2.0.0",
+                new XElement("text", Literal(caption.Text)),
+                Font(caption.FontPx, "REGULAR"),
+                new XElement("vertical_alignment", Middle)),
             Readout readout => Frame(
                 "textupdate",
                 "2.0.0",
@@ -75,10 +84,14 @@ internal static class PhoebusDisplay
             new XElement("point_size", 6)))),
     ];
 
-    private static XElement Axis(string tag, string title) => new(tag, new XElement("title", title), new XElement("autoscale", true), new XElement("show_grid", true));
+    private static XElement Axis(string tag, string title) =>
+        new(tag, new XElement("title", title), new XElement("autoscale", true), new XElement("show_grid", true));
 
-    private static XElement Colour(Color colour) => new("color", new XAttribute("red", colour.R), new XAttribute("green", colour.G), new XAttribute("blue", colour.B));
+    private static XElement Colour(Color colour) =>
+        new("color", new XAttribute("red", colour.R), new XAttribute("green", colour.G), new XAttribute("blue", colour.B));
 
     private static XElement Font(int sizePx, string style) =>
-        new("font", new XElement("font", new XAttribute("family", "Liberation Sans"), new XAttribute("style", style), new XAttribute("size", sizePx)));
+        new(
+            "font", new XElement(
+                "font", new XAttribute("family", "Liberation Sans"), new XAttribute("style", style), new XAttribute("size", sizePx)));
 }

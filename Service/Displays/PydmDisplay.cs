@@ -23,7 +23,12 @@ internal static class PydmDisplay
         "ui",
         new XAttribute("version", "4.0"),
         new XElement("class", "Form"),
-        Frame("QWidget", "Form", new(Point.Empty, screen.Size), Property("windowTitle", "string", screen.Title), screen.Widgets.Select(ToXml)),
+        Frame(
+            "QWidget",
+            "Form",
+            new(Point.Empty, screen.Size),
+            Property("windowTitle", "string", Literal(screen.Title)),
+            screen.Widgets.Select(ToXml)),
         new XElement("customwidgets", Classes.Select(type => new XElement(
             "customwidget",
             new XElement("class", type.Class),
@@ -37,7 +42,7 @@ internal static class PydmDisplay
             $"caption{index}",
             widget.Box,
             Property("textFormat", "enum", "Qt::PlainText"),
-            Property("text", "string", caption.Text),
+            Property("text", "string", Literal(caption.Text)),
             Font(caption.FontPx, bold: false)),
         Readout readout => Frame(
             "PyDMLabel",
@@ -83,6 +88,9 @@ internal static class PydmDisplay
         json["yAxisName"] = AxisName;
         return json.ToJsonString(new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
     }
+
+    /// <summary>PyDM expands macros until nothing changes, which undoes a doubled $. An invisible word joiner after it holds.</summary>
+    private static string Literal(string text) => text.Replace("$", "$\u2060", StringComparison.Ordinal);
 
     private static string Channel(string pv) => $"ca://${{P}}{pv}";
 

@@ -1,5 +1,6 @@
 using System.Net.Sockets;
 using Aia.Epics.ChannelAccess;
+using Aia.Epics.ChannelAccess.Transport;
 using Aia.Physics.Files;
 using Aia.Service.Sites;
 
@@ -17,11 +18,24 @@ internal static class EpicsEnvironment
     /// <summary>Every variable that a client or a server asks for.</summary>
     private static readonly HashSet<string> Known = FindKnown();
 
-    public static CaClientOptions Client(Site site) =>
-        Read(site, lookUp => CaClientOptions.FromEnvironment(name => lookUp(name) ?? (name == "EPICS_CA_CONN_TMO" ? $"{ConnectionTimeout.TotalSeconds}" : null)));
+    public static CaClientOptions Client(Site site) => Read(site, CaClientOptions.From, _ => { });
 
-    public static CaServerOptions Server(Site site) =>
-        Read(site, CaServerOptions.FromEnvironment) is var options && options.MaxMessageBytes > MaxMessageBytes ? options with { MaxMessageBytes = MaxMessageBytes } : options;
+    public static CaServerOptions Server(Site site)
+    {
+        var options = Read(site, CaServerOptions.From, _ => { });
+        return options with { MaxMessageBytes = Math.Min(options.MaxMessageBytes, MaxMessageBytes) };
+    }
+
+    /// <summary>The bad values that are passed over, as libca would.</summary>
+    public static IEnumerable<string> Warnings(Site site)
+    {
+        List<string> warnings = [];
+        Read(site, variables => (CaClientOptions.From(variables), CaServerOptions.From(variables)), warnings.Add);
+        return warnings.Distinct();
+    }
+
+    public static int RepeaterPort(Site site) =>
+        Read(site, variables => variables.Port("EPICS_CA_REPEATER_PORT"), _ => { }) ?? EpicsVariables.RepeaterPort;
 
     private static HashSet<string> FindKnown()
     {
@@ -37,7 +51,7 @@ internal static class EpicsEnvironment
         }
     }
 
-    private static T Read<T>(Site site, Func<Func<string, string?>, T> parse)
+    private static T Read<T>(Site site, Func<EpicsVariables, T> parse, Action<string> warn)
     {
         var own = site.Options.Epics.WithComparers(StringComparer.OrdinalIgnoreCase);
         if (own.Keys.FirstOrDefault(name => !Known.Contains(name, StringComparer.OrdinalIgnoreCase)) is { } unknown)
@@ -47,12 +61,16 @@ internal static class EpicsEnvironment
 
         try
         {
-            return parse(name => Environment.GetEnvironmentVariable(name) ?? own.GetValueOrDefault(name));
+            return parse(new(LookUp, HostNetworks.Find, warn));
         }
         catch (FormatException fault)
         {
-            // A name server may be down only for now, and systemd does not retry bad input.
+            // A name server may be down only for now, which is no fault of the site.
             throw fault.InnerException is SocketException ? new IOException(fault.Message) : new InputException(fault.Message);
         }
+
+        string? LookUp(string name) => Environment.GetEnvironmentVariable(name)
+            ?? own.GetValueOrDefault(name)
+            ?? (name == "EPICS_CA_CONN_TMO" ? $"{ConnectionTimeout.TotalSeconds}" : null);
     }
 }

@@ -11,8 +11,11 @@ internal sealed class Supervisor(Daemon first, Func<DaemonSetup> prepare, ILogge
 
     public Daemon Daemon => _daemon;
 
-    /// <summary>The new site is read and checked while the old one still runs. If it cannot start all the same, the old one starts again.</summary>
-    public async Task ReloadAsync()
+    /// <summary>
+    /// The new site is read and checked while the old one still runs. If it cannot start all the same, the old one starts again.
+    /// </summary>
+    /// <returns>Why the old site stays; null if the new one runs.</returns>
+    public async Task<string?> ReloadAsync()
     {
         var old = _daemon;
         DaemonSetup setup;
@@ -24,7 +27,7 @@ internal sealed class Supervisor(Daemon first, Func<DaemonSetup> prepare, ILogge
         catch (Exception failure)
         {
             _logger.LogError(StackOf(failure), "The reload failed, so the old site stays: {Reason}", failure.Message);
-            return;
+            return failure.Message;
         }
 
         await old.DisposeAsync();
@@ -32,11 +35,13 @@ internal sealed class Supervisor(Daemon first, Func<DaemonSetup> prepare, ILogge
         {
             _daemon = await Daemon.StartAsync(setup, loggers);
             _logger.LogInformation("Reloaded the site");
+            return null;
         }
         catch (Exception failure)
         {
             _logger.LogError(StackOf(failure), "The new site could not start, so the old one starts again: {Reason}", failure.Message);
             _daemon = await Daemon.StartAsync(old.Setup, loggers);
+            return failure.Message;
         }
     }
 

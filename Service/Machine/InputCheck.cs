@@ -30,6 +30,7 @@ internal static class InputCheck
         Quality.Missing => InputProblem.Of(input, ProblemKind.Missing, essential, "has no value"),
         Quality.Disconnected => InputProblem.Of(input, ProblemKind.Disconnected, essential, "is disconnected"),
         Quality.Invalid => InputProblem.Of(input, ProblemKind.Invalid, essential, "is INVALID"),
+        Quality.Design when reading.IsUnrecorded => null,
         Quality.Design => input.IsSupply || essential ? InputProblem.Of(input, ProblemKind.FromDesign, false, "is taken from the design") : null,
         _ => InputProblem.Of(input, ProblemKind.NotANumber, essential, $"reads {reading.Value}"),
     };

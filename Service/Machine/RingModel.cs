@@ -48,7 +48,8 @@ internal sealed class RingModel
         var (lattice, delta) = Excite(state, problems);
         var isOwnFit = ReferenceEquals(source, state);
         var fit = _fits.GetValue(source, _ => _beamFit.Fit(isOwnFit ? lattice : Excite(source, []).Lattice, source, HasBeam(source)));
-        problems.AddRange(hasBeam ? fit.Problems : NeedsBeam ? [NoBeam(state, held: HasBeam(source) ? source : null)] : []);
+        var missesBeam = NeedsBeam && (IsCurrentLow(state) || !_bpmInputs.All(input => state[input].IsUnrecorded));
+        problems.AddRange(hasBeam ? fit.Problems : missesBeam ? [NoBeam(state, held: HasBeam(source) ? source : null)] : []);
         return new(
             isOwnFit ? fit.Lattice : _beamFit.Apply(fit, lattice),
             [.. problems.OrderByDescending(problem => problem.Invalidates).ThenBy(problem => problem.Input?.Kind == InputKind.Bpm)],

@@ -77,9 +77,6 @@ internal sealed record Input(int Index, InputKind Kind, string Pv, string Label)
     /// <summary>False for what only the results with RF need, so that its faults leave the others sound.</summary>
     public bool ShapesRing => !IsGauge && Kind != InputKind.RfVoltage;
 
-    /// <summary>A PV's name without the .VAL that means the same.</summary>
-    public static string RecordName(string pv) => pv.EndsWith(".VAL", StringComparison.Ordinal) ? pv[..^4] : pv;
-
     /// <summary>Whether the difference is worth a new result.</summary>
     public bool Moved(Reading from, Reading to)
     {

@@ -26,12 +26,18 @@ internal enum Quality
     TimedOut = 8,
     ReadError = 9,
     NeverSet = 10,
+
+    /// <summary>In a history: the readback fell silent long ago, and the value is its setpoint's.</summary>
+    LeftBehind = 11,
 }
 
 /// <summary>One input's value, in its PV's units.</summary>
 internal readonly record struct Reading(double Value, Quality Quality)
 {
     public static Reading Missing { get; } = new(double.NaN, Quality.Missing);
+
+    /// <summary>With <see cref="Quality.Design"/>: it fills no gap in a record, but stands for an input that has not been in it.</summary>
+    public bool IsUnrecorded { get; init; }
 
     /// <summary>A doubtful value is still the best guess.</summary>
     public bool IsUsable => (Quality == Quality.Good || Doubt is not null) && double.IsFinite(Value);
@@ -47,6 +53,7 @@ internal readonly record struct Reading(double Value, Quality Quality)
         Quality.TimedOut => "gets no answer from its device (TIMEOUT)",
         Quality.ReadError => "cannot read its device (READ)",
         Quality.NeverSet => "has never been set (UDF)",
+        Quality.LeftBehind => "has long had no sample, though its setpoint moves, so that stands in",
         _ => null,
     };
 

@@ -1,4 +1,6 @@
 using System.Collections.Frozen;
+using Aia.Epics.ChannelAccess;
+using Aia.Physics.Files;
 using Aia.Physics.Lattices;
 using Aia.Service.Sites.Binding;
 using Aia.Service.Sites.Options;
@@ -26,7 +28,8 @@ internal sealed class Site
 
     public required SiteFile Options { get; init; }
 
-    public string Name => Options.Name is { Length: > 0 } name ? name : System.IO.Path.GetFileName(System.IO.Path.GetDirectoryName(Path))!;
+    public string Name =>
+        (Options.Name is { Length: > 0 } name ? name : System.IO.Path.GetFileName(System.IO.Path.GetDirectoryName(Path))!).AsName();
 
     /// <summary>The ring as its file gives it, with the site's choice of physics.</summary>
     public required Lattice Lattice { get; init; }
@@ -71,7 +74,7 @@ internal sealed class Site
     }
 
     /// <summary>The input that has this setpoint or readback.</summary>
-    public Input? Find(string pv) => _inputsByPv.GetValueOrDefault(Input.RecordName(pv));
+    public Input? Find(string pv) => _inputsByPv.GetValueOrDefault(PvName.Plain(pv));
 
     /// <summary>The first input of a kind; there is at most one for each property of the beam.</summary>
     public Input? Find(InputKind kind) => _firstOfKind.GetValueOrDefault(kind);

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using Aia.Physics.Analysis;
 using Aia.Physics.Correction;
 using Aia.Physics.Files;
 using Aia.Physics.Formats;
@@ -30,13 +31,14 @@ internal static class SiteLoader
         findings.Try(() => file = ReadLattice(options!.Lattice, siteFile));
         var tablesRead = findings.Try(() => rows = ChannelTable.Read(Required(options!.Channels, "channels", siteFile), findings))
             & findings.Try(() => curves = ExcitationTable.Read(options!.Excitation, findings))
-            & findings.Try(() => reference = string.IsNullOrEmpty(options!.Reference) ? [] : SettingsTable.ReadByName(options.Reference));
+            & (string.IsNullOrEmpty(options!.Reference)
+                || findings.Try(() => reference = SettingsTable.ReadByName(options.Reference, findings)));
         if (file is null || !tablesRead)
         {
             return null;
         }
 
-        foreach (var guessed in new[] { path, options!.Channels! }.Where(TextFile.IsInCodePage))
+        foreach (var guessed in new[] { path, options.Channels! }.Where(TextFile.IsInCodePage))
         {
             findings.Warn(new(guessed), "is not Unicode, and is read as Windows-1252; save it as UTF-8 if names look wrong");
         }
@@ -114,6 +116,8 @@ internal static class SiteLoader
             && !site.Inputs.Any(input => input.Kind == InputKind.Bpm && ElementIndex.Matches(pattern, input.Pv)));
         (bool Holds, string Message)[] contradictions =
         [
+            (options.Momenta.Length > AnalysisOptions.MaxMomenta,
+                $"'momenta' may have at most {AnalysisOptions.MaxMomenta} values, not {options.Momenta.Length}"),
             (ChannelTable.FaultOfPv(options.Prefix) is not null, $"'prefix' must be the start of a PV name, not '{options.Prefix}'"),
             (site.OrbitMode == OrbitMode.Measured && !site.Inputs.Any(input => input is { Kind: InputKind.Bpm, IsUsed: true }), "orbit.mode is measured, but no BPM is bound and in use"),
             (unknownBpm is not null, $"orbit.exclude: no BPM matches '{unknownBpm}'"),

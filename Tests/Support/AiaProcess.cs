@@ -30,6 +30,8 @@ internal sealed class AiaProcess : IDisposable
         _process.BeginErrorReadLine();
     }
 
+    public int Id => _process.Id;
+
     /// <summary>Standard output and standard error, so far.</summary>
     public string Printed
     {

@@ -9,6 +9,9 @@ set "ACCOUNT=NT SERVICE\aia-%~1"
 set "PROGRAM=%~dp0aia.exe"
 set "DATA=%ProgramData%\aia\%~1"
 
+"%PROGRAM%" check --offline "%~f2"
+if not "%ERRORLEVEL%"=="0" goto faulty
+
 rem The account is a virtual one: it has no password and few rights, and exists as long as the service does.
 sc create "%SERVICE%" start= auto obj= "%ACCOUNT%" binPath= "\"%PROGRAM%\" serve \"%~f2\" --folders:state \"%DATA%\state\" --folders:logs \"%DATA%\logs\""
 if not "%ERRORLEVEL%"=="0" goto refused
@@ -16,6 +19,8 @@ sc description "%SERVICE%" "Live dynamic aperture of %~1"
 if not "%ERRORLEVEL%"=="0" goto failed
 sc failure "%SERVICE%" reset= 86400 actions= restart/5000
 if not "%ERRORLEVEL%"=="0" goto failed
+rem Also after a stop with an error, as when the site's drive is not up yet at boot.
+sc failureflag "%SERVICE%" 1
 
 if not exist "%DATA%" mkdir "%DATA%"
 icacls "%DATA%" /grant "%ACCOUNT%:(OI)(CI)M" /q
@@ -38,6 +43,10 @@ exit /b 2
 
 :missing
 echo There is no site file "%~f2". 1>&2
+exit /b 2
+
+:faulty
+echo %SERVICE% was not installed, since the site has errors. 1>&2
 exit /b 2
 
 :refused

@@ -4,7 +4,7 @@ using Aia.Service.Sites;
 namespace Aia.Service.Replay.Sources;
 
 /// <summary>The value in force of each input, as samples pass in the order of time.</summary>
-internal sealed class HeldInputs(Site site, HistoryNotes notes)
+internal sealed class HeldInputs(Site site)
 {
     /// <summary>A readback this quiet may no longer be archived.</summary>
     public static readonly TimeSpan OldForReadback = TimeSpan.FromDays(7);
@@ -31,11 +31,9 @@ internal sealed class HeldInputs(Site site, HistoryNotes notes)
             _setpoints[i] = reading.IsUsable ? reading.Value : double.NaN;
             if (IsLeftBehind(input, sample))
             {
-                notes.Add("Long silent while its setpoint moved, which stands in", input.Pv);
-                _hasReadback[i] = false;
+                reading = reading with { Quality = Quality.LeftBehind };
             }
-
-            if (_hasReadback[i])
+            else if (_hasReadback[i])
             {
                 return disagreed != input.Disagrees(_setpoints[i], _readings[i].Value);
             }
@@ -67,9 +65,9 @@ internal sealed class HeldInputs(Site site, HistoryNotes notes)
     private bool IsLeftBehind(Input input, Spooled setpoint)
     {
         var (i, readback) = (input.Index, _readings[input.Index]);
-        return _hasReadback[i] && readback.IsUsable && setpoint.Reading.IsUsable
-            && setpoint.Ticks - _stamps[i] > OldForReadback.Ticks
+        var hasMoved = setpoint.Ticks - _stamps[i] > OldForReadback.Ticks
             && Math.Abs(setpoint.Value - readback.Value) > input.Deadband
             && !input.Disagrees(setpoint.Value, readback.Value);
+        return _hasReadback[i] && readback.IsUsable && setpoint.Reading.IsUsable && (hasMoved || readback.Quality == Quality.LeftBehind);
     }
 }

@@ -68,7 +68,16 @@ internal sealed record HistoryRequest(ImmutableArray<string> Inputs, TimeZoneInf
     }
 
     /// <summary>Readings that are not usable become the design's, if that was asked for.</summary>
-    public MachineState Filled(MachineState state) => FillFromDesign
-        ? state with { Readings = [.. state.Readings.Select(reading => reading.IsUsable ? reading : new(double.NaN, Quality.Design))] }
-        : state;
+    /// <param name="state">As recorded.</param>
+    /// <param name="missingIsUnrecorded">
+    /// A record may hold only some inputs by intent. A gap in one that it holds deserves a warning.
+    /// </param>
+    public MachineState Filled(MachineState state, bool missingIsUnrecorded)
+    {
+        return FillFromDesign ? state with { Readings = [.. state.Readings.Select(Fill)] } : state;
+
+        Reading Fill(Reading reading) => reading.IsUsable
+            ? reading
+            : new(double.NaN, Quality.Design) { IsUnrecorded = missingIsUnrecorded && reading.Quality == Quality.Missing };
+    }
 }

@@ -30,7 +30,9 @@ internal sealed class JournalHistory : IHistory
             request.CheckSteps(From, To);
             if (!journal.IsAllOf(site))
             {
-                notes.Add("The site has changed", $"{path} was written with another lattice, other tables or other model keys, so results may differ from the live ones");
+                notes.Add(
+                    "The site has changed",
+                    $"{path} was written with another lattice, other tables or other model keys, so results may differ from the live ones");
             }
         }
         catch (SqliteException failure)
@@ -47,7 +49,8 @@ internal sealed class JournalHistory : IHistory
 
     public DateTimeOffset? LastStamp(int input) => null;
 
-    public IEnumerable<MachineState> States(TimeSpan? every) => (every is { } step ? Steps(step) : Changes()).Select(_request.Filled);
+    public IEnumerable<MachineState> States(TimeSpan? every) =>
+        (every is { } step ? Steps(step) : Changes()).Select(state => _request.Filled(state, missingIsUnrecorded: false));
 
     public void Dispose()
     {

@@ -75,7 +75,12 @@ internal sealed class SampleHistory(Site site, RingModel model, HistoryRequest r
         MachineState? previous = null;
         foreach (var state in Unfollowed(every))
         {
-            previous = model.Follow(previous, request.Filled(state));
+            if (previous is null && request.FillFromDesign)
+            {
+                NoteUnrecorded(state);
+            }
+
+            previous = model.Follow(previous, request.Filled(state, missingIsUnrecorded: true));
             yield return previous;
         }
     }
@@ -144,7 +149,7 @@ internal sealed class SampleHistory(Site site, RingModel model, HistoryRequest r
 
     private IEnumerable<MachineState> Unfollowed(TimeSpan? every)
     {
-        var (held, from, to) = (new HeldInputs(site, notes), From.UtcTicks, To.UtcTicks);
+        var (held, from, to) = (new HeldInputs(site), From.UtcTicks, To.UtcTicks);
         var settle = TimeSpan.FromSeconds(site.Options.Trigger.SettleSeconds).Ticks;
         var longestWait = TimeSpan.FromSeconds(site.Options.Trigger.LongestWaitSeconds).Ticks;
 
@@ -206,6 +211,16 @@ internal sealed class SampleHistory(Site site, RingModel model, HistoryRequest r
             notes.Add(
                 "Two values at one time",
                 $"{(used.IsSetpoint ? input.SetpointPv : input.Pv)} at {time}: {used.Value} is used, not {dropped.Value}");
+        }
+    }
+
+    private void NoteUnrecorded(MachineState first)
+    {
+        string[] pvs =
+            [.. site.Inputs.Where(input => input.IsUsed && first[input.Index].Quality == Quality.Missing).Select(input => input.Pv)];
+        if (pvs.Length > 0)
+        {
+            notes.Add("Taken from the design until recorded", $"{pvs.Length} of {site.Inputs.Length} inputs, such as {pvs[0]}");
         }
     }
 

@@ -1,3 +1,4 @@
+using Aia.Epics.ChannelAccess;
 using Aia.Physics.Files;
 using Aia.Physics.Lattices;
 using Aia.Service.Sites.Options;
@@ -208,7 +209,7 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
                 return;
             }
 
-            var pv = Input.RecordName(source.Pv);
+            var pv = PvName.Plain(source.Pv);
             var fault = ChannelTable.FaultOfPv(pv)
                 ?? (source.Scale <= 0 ? "its scale must be positive" : null)
                 ?? (inputs.Find(input => input.Pv == pv || input.SetpointPv == pv) is { } other ? $"{pv} is already {other.Label}" : null);

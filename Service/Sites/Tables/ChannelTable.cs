@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Aia.Epics.ChannelAccess;
+using Aia.Physics.Files;
 using Aia.Service.Sites.Binding;
 
 namespace Aia.Service.Sites.Tables;
@@ -129,8 +130,8 @@ internal sealed partial class ChannelTable
             Min = Number("min"),
             Max = Number("max"),
             Deadband = Number("deadband"),
-            Label = Text("label"),
-            Unit = Text("unit"),
+            Label = Text("label")?.AsName(),
+            Unit = Text("unit")?.AsName(),
         };
         return channel switch
         {

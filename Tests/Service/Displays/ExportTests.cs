@@ -30,7 +30,8 @@ public sealed class ExportTests : IDisposable
     public async Task Every_exported_PV_is_served_with_a_type_that_suits_its_widget()
     {
         Assert.Equal(0, (await Cli.RunAsync("export", Site.BuiltInPath, "--out", _folder.Path, $"--prefix={Prefix}")).ExitCode);
-        var served = new PvPublisher(AllStages.CatalogueOf(Site.Load(Site.BuiltInPath)), Prefix, controls: null, TimeProvider.System).Pvs.ToDictionary(pv => pv.Name);
+        var served = new PvPublisher(AllStages.CatalogueOf(Site.Load(Site.BuiltInPath)), Prefix, controls: null, TimeProvider.System).Pvs
+            .ToDictionary(pv => $"ca://{pv.Name}");
         List<(string Pv, Use Use)>[] files =
         [
             [.. Phoebus("aia-overview.bob")],
@@ -40,7 +41,7 @@ public sealed class ExportTests : IDisposable
             [.. Load("aia-alarms.xml").Descendants("pv").Select(pv => ((string)pv.Attribute("name")!, Use.Scalar))],
         ];
 
-        Assert.All(files, uses => Assert.Contains(uses, use => use.Pv == $"{Prefix}DA:X:PLUS"));
+        Assert.All(files, uses => Assert.Contains(uses, use => use.Pv == $"ca://{Prefix}DA:X:PLUS"));
         Assert.All(files.SelectMany(uses => uses), use =>
         {
             var pv = Assert.Contains(use.Pv, served);
@@ -55,7 +56,20 @@ public sealed class ExportTests : IDisposable
         await Cli.RunAsync("export", Site.BuiltInPath, "--out", _folder.Path, "--name=<b>R&D</b>");
 
         Assert.StartsWith("<b>R&D</b>", Load("aia-overview.bob").Element("name")!.Value);
-        Assert.All(Load("aia-overview.ui").Descendants("widget").Where(widget => (string?)widget.Attribute("class") == "QLabel"), label => Assert.Equal("Qt::PlainText", Property(label, "textFormat")));
+        Assert.All(
+            Load("aia-overview.ui").Descendants("widget").Where(widget => (string?)widget.Attribute("class") == "QLabel"),
+            label => Assert.Equal("Qt::PlainText", Property(label, "textFormat")));
+    }
+
+    [Fact]
+    public async Task A_name_with_a_macro_or_an_escape_stays_text_and_the_alarm_root_can_be_chosen()
+    {
+        await Cli.RunAsync("export", Site.BuiltInPath, "--out", _folder.Path, "--name=$(P)\n${P}\e", "--alarm-root", "Ring");
+
+        Assert.StartsWith(@"\$(P) \${P}\u001b", Load("aia-overview.bob").Element("name")!.Value);
+        var macros = Load("aia-overview.ui").Descendants("string").Where(text => text.Value.Contains("${P}", StringComparison.Ordinal));
+        Assert.All(macros, text => Assert.Contains("ca://${P}", text.Value, StringComparison.Ordinal));
+        Assert.Equal("Ring", (string?)Load("aia-alarms.xml").Attribute("name"));
     }
 
     [Fact]
@@ -70,7 +84,8 @@ public sealed class ExportTests : IDisposable
         });
     }
 
-    private static string? Property(XElement widget, string name) => widget.Elements("property").FirstOrDefault(property => (string?)property.Attribute("name") == name)?.Value;
+    private static string? Property(XElement widget, string name) =>
+        widget.Elements("property").FirstOrDefault(property => (string?)property.Attribute("name") == name)?.Value;
 
     private XElement Load(string name) => XElement.Load(_folder.PathOf(name));
 
@@ -86,8 +101,9 @@ public sealed class ExportTests : IDisposable
         var labels = form.Descendants("widget").Where(widget => Property(widget, "channel") is not null)
             .Select(widget => (Channel: Property(widget, "channel")!, Use: Property(widget, "displayFormat") == "PyDMLabel::String" ? Use.Text : Use.Scalar));
         var curves = form.Descendants("property").Where(property => (string?)property.Attribute("name") == "curves").Descendants("string")
-            .SelectMany(curve => JsonNode.Parse(curve.Value)!.AsObject().Where(pair => pair.Key.EndsWith("channel", StringComparison.Ordinal)))
+            .SelectMany(
+                curve => JsonNode.Parse(curve.Value)!.AsObject().Where(pair => pair.Key.EndsWith("channel", StringComparison.Ordinal)))
             .Select(pair => (Channel: (string)pair.Value!, Use: pair.Key == "channel" ? Use.Scalar : Use.Waveform));
-        return labels.Concat(curves).Select(use => (use.Channel.Replace("ca://${P}", Prefix, StringComparison.Ordinal), use.Use));
+        return labels.Concat(curves).Select(use => (use.Channel.Replace("${P}", Prefix, StringComparison.Ordinal), use.Use));
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Aia.Epics.Archiver;
 using Aia.Service.Machine;
 using Aia.Service.Pipeline;
@@ -89,7 +90,7 @@ public sealed class ArchiverTests : IDisposable
         var (rows, summary) = await _shift.ReplayAsync(appliance.Url, Range);
 
         Assert.All(rows, row => Assert.Equal("BAD_INPUTS", row["status"]));
-        Assert.Contains($"Not in the archive: {Shift.Qd}", summary);
+        Assert.Matches($"Not in the archive: +{Regex.Escape(Shift.Qd)}", summary);
     }
 
     [Fact]
@@ -131,7 +132,8 @@ public sealed class ArchiverTests : IDisposable
         var (rows, summary) = await _shift.ReplayAsync(appliance.Url, Range);
 
         Assert.Equal(["", "'=SF <b>"], rows.Select(row => row["changed"]));
-        Assert.Contains($"its setpoint moved, which stands in: {Shift.Sf}", summary);
+        Assert.Equal(["OK", "WARNING"], rows.Select(row => row["status"]));
+        Assert.Contains("has long had no sample, though its setpoint moves", rows[1]["message"]);
         Assert.Contains($"{Shift.Sf}, last sampled 2019-05-01", summary);
     }
 

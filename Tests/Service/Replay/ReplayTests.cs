@@ -42,11 +42,22 @@ public sealed class ReplayTests : IDisposable
     {
         var path = _shift.Folder.Write("history.csv", Formats.Long(Shift.Events.Where(each => each.Pv != Shift.Qd)));
 
-        var (marked, filled) = ((await _shift.ReplayAsync(path)).Rows, (await _shift.ReplayAsync(path, "--fill-from-design")).Rows);
+        var marked = (await _shift.ReplayAsync(path)).Rows;
+        var (filled, summary) = await _shift.ReplayAsync(path, "--fill-from-design");
 
         Assert.All(marked, row => Assert.Equal("BAD_INPUTS", row["status"]));
-        Assert.All(filled, row => Assert.Contains("taken from the design", row["message"]));
-        Assert.Equal((await _shift.ReplayAsync(History())).Rows[0]["tune_y"][..10], filled[0]["tune_y"][..10]);
+        var whole = (await _shift.ReplayAsync(History())).Rows;
+        Assert.Contains($"1 of 3 inputs, such as {Shift.Qd}", summary);
+        Assert.Equal(whole.Select(row => (row["status"], row["tune_y"][..10])), filled.Select(row => (row["status"], row["tune_y"][..10])));
+    }
+
+    [Fact]
+    public async Task A_gap_that_is_filled_from_the_design_still_warns()
+    {
+        var rows = (await _shift.ReplayAsync(History($"2023-12-31T23:59:00Z,{Shift.Sf},Disconnected\n"), "--fill-from-design")).Rows;
+
+        Assert.Equal("WARNING", rows[1]["status"]);
+        Assert.Contains("taken from the design", rows[1]["message"]);
     }
 
     [Fact]
@@ -209,6 +220,7 @@ public sealed class ReplayTests : IDisposable
 
         Assert.True(exitCode == 0, error);
         Assert.Matches("03:12:07 .*DEMO:P2:SH3:I-SP", output);
+        Assert.Equal("OK", Shift.ReadRows(_shift.Folder.PathOf("out.csv"))[0]["status"]);
     }
 
     [Fact]

@@ -46,6 +46,10 @@ public sealed class WaveformTests : IDisposable
         Assert.Equal([Reading.Good(55.5), Reading.Good(53.5)], await LastReadingsAsync(_site.Folder.Write("record", record)));
 
     [Fact]
+    public void A_beam_PV_may_be_an_element_too() =>
+        Assert.Equal("TUNES.[1]", _site.Load("--beam:tuneY:pv=ca://TUNES.VAL[1]").Find(InputKind.TuneY)!.Pv);
+
+    [Fact]
     public async Task An_archived_array_is_fetched_once_and_an_element_past_its_end_has_no_value()
     {
         await using var appliance = new FakeAppliance(
