@@ -26,6 +26,9 @@ internal sealed class PotentialFit
     /// <summary>Roughness below this share of the kicks is never held against a row or a column.</summary>
     private const double Smooth = 1e-3;
 
+    /// <summary>A share of the kicks.</summary>
+    private const double LargestCorrection = 0.01;
+
     private readonly FitAxis _x, _y;
     private readonly KickTable _table;
     private readonly double _totalSquare;
@@ -75,11 +78,20 @@ internal sealed class PotentialFit
             coefficients = WithoutNegligible(plain, coefficients, (row, _) => row % 2 == 1);
         }
 
-        // The kicks on the axis steer the closed orbit, so they are the table's own, unless a symmetry has made them zero.
         var linear = new KickPotential(extent, coefficients).Linear;
-        coefficients[0, 1] += linear.ForceX == 0 ? 0 : (OnAxis(_table.Horizontal) - linear.ForceX) * extent.HalfWidthM;
-        coefficients[1, 0] += linear.ForceY == 0 ? 0 : (OnAxis(_table.Vertical) - linear.ForceY) * extent.HalfHeightM;
+        coefficients[0, 1] += Correction(linear.ForceX, _table.Horizontal) * extent.HalfWidthM;
+        coefficients[1, 0] += Correction(linear.ForceY, _table.Vertical) * extent.HalfHeightM;
         return coefficients;
+    }
+
+    /// <summary>
+    /// The kicks on the axis steer the closed orbit, so they are made the table's own: unless a symmetry has made them zero,
+    /// or the difference is so large that it is one node's noise.
+    /// </summary>
+    private double Correction(double fitted, Matrix<double> kicks)
+    {
+        var difference = (_y.AxisNodes * kicks).TransposeAndMultiply(_x.AxisNodes)[0, 0] - fitted;
+        return fitted != 0 && Math.Abs(difference) < LargestCorrection * Math.Sqrt(_totalSquare) ? difference : 0;
     }
 
     private (int Columns, int Rows) FewestTerms(SeparableEquations equations)
@@ -105,8 +117,6 @@ internal sealed class PotentialFit
         _y.Slopes,
         Right: (_y.ValuesByNode(axisWeight).TransposeThisAndMultiply(_table.Horizontal) * _x.SlopesByNode)
             + (_y.SlopesByNode.TransposeThisAndMultiply(_table.Vertical) * _x.ValuesByNode(axisWeight)));
-
-    private double OnAxis(Matrix<double> kicks) => (_y.AxisNodes * kicks).TransposeAndMultiply(_x.AxisNodes)[0, 0];
 
     private Matrix<double> WithoutNegligible(SeparableEquations equations, Matrix<double> coefficients, Func<int, int, bool> isSuspect)
     {
