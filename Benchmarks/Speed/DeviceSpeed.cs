@@ -20,7 +20,10 @@ internal static class DeviceSpeed
         Tracking(machines, peer);
         GapChange(Site.Load(Path.Combine(machines, "nsls2", "wigglers")));
         var map = Path.Combine(machines, "nsls2", "kickmaps", "EU49_2m_45deg.txt");
-        Row("Reading and fitting an elliptical undulator's map of 61 by 41 points", $"{1e3 * Seconds(() => KickMapFile.Read(map)):F0} ms", "");
+        Row(
+            "Reading and fitting an elliptical undulator's map of 61 by 41 points",
+            $"{1e3 * Seconds(() => KickMapFile.Read(map)):F0} ms",
+            "");
     }
 
     private static void Tracking(string machines, PyAt? peer)
@@ -46,7 +49,10 @@ internal static class DeviceSpeed
 
         machine.Advance(TimeSpan.FromMinutes(1));
         var closed = FirstStage();
-        Row("First stage with all six wiggler gaps at 16 mm", $"{1e3 * closed:F1} ms; {closed / open:F2} times that with them open", "3 times");
+        Row(
+            "First stage with all six wiggler gaps at 16 mm",
+            $"{1e3 * closed:F1} ms; {closed / open:F2} times that with them open",
+            "3 times");
 
         // A copy of the state, because the model remembers each state's orbit fit.
         double FirstStage()
@@ -56,7 +62,8 @@ internal static class DeviceSpeed
         }
     }
 
-    private static Vector256<double>[] Spray(int count) => [.. Enumerable.Range(1, count).Select(i => Vector256.Create(1e-3 * i / count, 0, 2e-4, 0))];
+    private static Vector256<double>[] Spray(int count) =>
+        [.. Enumerable.Range(1, count).Select(i => Vector256.Create(1e-3 * i / count, 0, 2e-4, 0))];
 
     /// <summary>The least of several runs, each of enough calls for the clock.</summary>
     private static double Seconds(Action work) => Enumerable.Range(0, Repeats).Min(_ =>

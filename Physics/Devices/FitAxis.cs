@@ -8,7 +8,9 @@ internal sealed class FitAxis
     /// <summary>Enough that the kinks of the interpolation average out.</summary>
     private const int SamplesPerNode = 4, FewestSamples = 16, MostSamples = 256;
 
-    /// <summary>A tune errs by a kick's error over the amplitude, so weights fall with the amplitude's square from this share of the edge.</summary>
+    /// <summary>
+    /// A tune errs by a kick's error over the amplitude, so weights fall with the amplitude's square from this share of the edge.
+    /// </summary>
     private const double Core = 0.1;
 
     /// <summary>However rough a row is, it keeps the polynomial from running away there.</summary>

@@ -9,7 +9,9 @@ internal readonly record struct HalbachTerm(double Amplitude, double Kx, double 
     public static HalbachTerm Planar => new(1, 0, 1, 1, 0);
 }
 
-/// <summary>How far the centre of a particle's wiggle lies from where it entered, in one plane: OnAxisM + PerXX·x² + PerXY·xy + PerYY·y².</summary>
+/// <summary>
+/// How far the centre of a particle's wiggle lies from where it entered, in one plane: OnAxisM + PerXX·x² + PerXY·xy + PerYY·y².
+/// </summary>
 internal readonly record struct WiggleOffset(double OnAxisM, double PerXX, double PerXY, double PerYY)
 {
     public static WiggleOffset operator *(double a, WiggleOffset b) => new(a * b.OnAxisM, a * b.PerXX, a * b.PerXY, a * b.PerYY);
@@ -28,7 +30,9 @@ internal sealed record HalbachField(double PeriodM, double CurvaturePerM, Immuta
     private const int Terms = 41;
     private const double WidestM = 0.1;
 
-    /// <summary>Whether the field starts with a whole pole, as AT's does, so that the beam wiggles to one side of where it entered.</summary>
+    /// <summary>
+    /// Whether the field starts with a whole pole, as AT's does, so that the beam wiggles to one side of where it entered.
+    /// </summary>
     public bool StartsAbruptly { get; init; }
 
     private double WaveNumberPerM => Math.Tau / PeriodM;
@@ -39,11 +43,14 @@ internal sealed record HalbachField(double PeriodM, double CurvaturePerM, Immuta
         HalbachTerm[] terms = [.. By, .. Bx];
         var extent = Extent.Centred(HalfWidthM(terms.Max(term => Math.Abs(term.Kx))), HalfWidthM(terms.Max(term => Math.Abs(term.Ky))));
         double[] harmonics = [.. terms.Select(term => term.Kz).Distinct()];
-        var potential = KickPotential.Interpolate(extent, Terms, (x, y) => -lengthM / 2 * harmonics.Sum(kz => MeanSquarePotential(kz, x, y)));
+        var potential =
+            KickPotential.Interpolate(extent, Terms, (x, y) => -lengthM / 2 * harmonics.Sum(kz => MeanSquarePotential(kz, x, y)));
         return new(potential, new(PeakCurvaturePerM(By), PeakCurvaturePerM(Bx), PeriodM)) { Harmonics = this };
     }
 
-    /// <summary>At the design momentum, where the field <see cref="StartsAbruptly"/>: the integral of the vector potential, to second order.</summary>
+    /// <summary>
+    /// At the design momentum, where the field <see cref="StartsAbruptly"/>: the integral of the vector potential, to second order.
+    /// </summary>
     public (WiggleOffset InX, WiggleOffset InY) Offsets()
     {
         var reducedPeriodSquared = 1 / (WaveNumberPerM * WaveNumberPerM);
@@ -60,7 +67,8 @@ internal sealed record HalbachField(double PeriodM, double CurvaturePerM, Immuta
         from horizontal in Bx
         where vertical.Kz == horizontal.Kz
         let quadrature = Math.Round(Math.Sin(horizontal.PhaseRad - vertical.PhaseRad), 12)
-        select vertical.Amplitude * horizontal.Amplitude * quadrature * CurvaturePerM * CurvaturePerM / (2 * vertical.Kz * WaveNumberPerM)).Sum();
+        select vertical.Amplitude * horizontal.Amplitude * quadrature / vertical.Kz).Sum()
+        * CurvaturePerM * CurvaturePerM / (2 * WaveNumberPerM);
 
     private static Complex Phasor(HalbachTerm term) => Complex.FromPolarCoordinates(term.Amplitude, term.PhaseRad);
 
@@ -68,14 +76,18 @@ internal sealed record HalbachField(double PeriodM, double CurvaturePerM, Immuta
 
     private double HalfWidthM(double waveNumber) => Math.Min(WidestM, Reach / (waveNumber * WaveNumberPerM));
 
-    /// <summary>The sum over terms of their own offset on the axis, times a square of their wave numbers. A phase of 90° gives none.</summary>
+    /// <summary>
+    /// The sum over terms of their own offset on the axis, times a square of their wave numbers. A phase of 90° gives none.
+    /// </summary>
     private double Offset(ImmutableArray<HalbachTerm> terms, Func<HalbachTerm, double> square) =>
         -CurvaturePerM * terms.Sum(term => term.Amplitude * Math.Round(Math.Cos(term.PhaseRad), 12) * square(term) / (term.Kz * term.Kz));
 
     private double PeakCurvaturePerM(ImmutableArray<HalbachTerm> terms) => Math.Abs(CurvaturePerM) * Math.Sqrt(
         terms.GroupBy(term => term.Kz).Sum(harmonic => Square(harmonic.Aggregate(Complex.Zero, (sum, term) => sum + Phasor(term)))));
 
-    /// <summary>⟨Ax² + Ay²⟩ of one harmonic, with the vector potential in units of the momentum. Different harmonics average apart.</summary>
+    /// <summary>
+    /// ⟨Ax² + Ay²⟩ of one harmonic, with the vector potential in units of the momentum. Different harmonics average apart.
+    /// </summary>
     private double MeanSquarePotential(double kz, double xM, double yM)
     {
         var (x, y) = (WaveNumberPerM * xM, WaveNumberPerM * yM);

@@ -6,7 +6,9 @@ namespace Aia.Physics.Devices;
 /// <param name="PeriodM">0 where it is not known.</param>
 internal readonly record struct Wiggle(double HorizontalCurvaturePerM, double VerticalCurvaturePerM, double PeriodM)
 {
-    /// <summary>From ∫(B/Bρ)²ds. A map does not tell the plane, so the orbit is taken to wiggle across the one that is focused more.</summary>
+    /// <summary>
+    /// From ∫(B/Bρ)²ds. A map does not tell the plane, so the orbit is taken to wiggle across the one that is focused more.
+    /// </summary>
     public static Wiggle OfMap(KickPotential kicks, double squaredCurvaturePerM, double lengthM)
     {
         var peakPerM = lengthM > 0 ? Math.Sqrt(Math.Max(0, 2 * squaredCurvaturePerM / lengthM)) : 0;

@@ -8,7 +8,8 @@ internal readonly record struct LinearKicks(double ForceX, double ForceY, double
     public static LinearKicks operator +(LinearKicks a, LinearKicks b) =>
         new(a.ForceX + b.ForceX, a.ForceY + b.ForceY, a.FocusX + b.FocusX, a.FocusY + b.FocusY, a.Skew + b.Skew);
 
-    public static LinearKicks operator *(double a, LinearKicks b) => new(a * b.ForceX, a * b.ForceY, a * b.FocusX, a * b.FocusY, a * b.Skew);
+    public static LinearKicks operator *(double a, LinearKicks b) =>
+        new(a * b.ForceX, a * b.ForceY, a * b.FocusX, a * b.FocusY, a * b.Skew);
 }
 
 /// <summary>
@@ -26,7 +27,9 @@ internal sealed record KickPotential
     private readonly Matrix<double> _coefficients, _horizontal, _vertical;
     private readonly LinearKicks _linear;
 
-    /// <summary>The coefficients are those of Chebyshev polynomials over the extent: a row for each degree in y, and a column for each in x.</summary>
+    /// <summary>
+    /// The coefficients are those of Chebyshev polynomials over the extent: a row for each degree in y, and a column for each in x.
+    /// </summary>
     public KickPotential(Extent extent, Matrix<double> coefficients)
     {
         Extent = extent;
@@ -83,7 +86,8 @@ internal sealed record KickPotential
 
         var extent = parts.Select(part => part.Extent).Aggregate((common, next) => common.Intersect(next));
         var (rows, columns) = (parts.Max(part => part._coefficients.RowCount), parts.Max(part => part._coefficients.ColumnCount));
-        return new(extent, parts.Select(part => part.Factor * part.CoefficientsOver(extent).Resize(rows, columns)).Aggregate((a, b) => a + b));
+        return new(
+            extent, parts.Select(part => part.Factor * part.CoefficientsOver(extent).Resize(rows, columns)).Aggregate((a, b) => a + b));
     }
 
     public KickPotential Times(double factor) => this with { Factor = Factor * factor };
@@ -103,7 +107,9 @@ internal sealed record KickPotential
             [.. Enumerable.Range(0, count).Select(i => position(((2.0 * i) - (count - 1)) / (count - 1)))];
     }
 
-    /// <summary>Without the constant, which has no effect, and cut to the terms that are left. The linear ones always have a place.</summary>
+    /// <summary>
+    /// Without the constant, which has no effect, and cut to the terms that are left. The linear ones always have a place.
+    /// </summary>
     private static Matrix<double> WithoutRounding(Matrix<double> coefficients)
     {
         var floor = Rounding * coefficients.Enumerate().Max(Math.Abs);
@@ -120,7 +126,8 @@ internal sealed record KickPotential
         }
 
         var (rows, columns) = (_coefficients.RowCount, _coefficients.ColumnCount);
-        var values = At(_coefficients, Array.ConvertAll(Chebyshev.Nodes(columns), inner.XM), Array.ConvertAll(Chebyshev.Nodes(rows), inner.YM));
+        var values =
+            At(_coefficients, Array.ConvertAll(Chebyshev.Nodes(columns), inner.XM), Array.ConvertAll(Chebyshev.Nodes(rows), inner.YM));
         return (Chebyshev.Interpolation(rows) * values).TransposeAndMultiply(Chebyshev.Interpolation(columns));
     }
 

@@ -33,7 +33,9 @@ internal sealed class MovableDevice
     /// <summary>A whole number of millimetres from which there is neither field nor wall.</summary>
     public double OpenGapM { get; }
 
-    /// <summary>A round gap at which an open device can rest, so far from <see cref="OpenGapM"/> that no noise brings its wall back.</summary>
+    /// <summary>
+    /// A round gap at which an open device can rest, so far from <see cref="OpenGapM"/> that no noise brings its wall back.
+    /// </summary>
     public double RestGapM => Math.Ceiling((100 * OpenGapM) + 0.45) / 100;
 
     public bool HasPhases => _phasesM.Length > 1;

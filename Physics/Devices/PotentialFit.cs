@@ -39,12 +39,15 @@ internal sealed class PotentialFit
         var columnTrust = FitAxis.Trust(table.Horizontal.Transpose(), table.Vertical.Transpose(), smooth);
         _x = new(table.XM, extent.CentreXM, extent.HalfWidthM, columnTrust, KickPotential.MaxTerms);
         var rowTrust = FitAxis.Trust(table.Horizontal, table.Vertical, smooth);
-        _y = new(table.YM, extent.CentreYM, extent.HalfHeightM, rowTrust, Math.Clamp((table.YM.Length / 2) + 1, FewestTermsInY, MostTermsInY));
+        _y = new(
+            table.YM, extent.CentreYM, extent.HalfHeightM, rowTrust, Math.Clamp((table.YM.Length / 2) + 1, FewestTermsInY, MostTermsInY));
         _table = table;
         _totalSquare = new[] { table.Horizontal, table.Vertical }.Sum(kicks => SeparableEquations.Dot(kicks, _y.Nodes * kicks * _x.Nodes));
     }
 
-    /// <summary>The potential, and its root-mean-square misfit as a share of the kicks, within three quarters of the way to each edge.</summary>
+    /// <summary>
+    /// The potential, and its root-mean-square misfit as a share of the kicks, within three quarters of the way to each edge.
+    /// </summary>
     public static (KickPotential Potential, double Misfit) Of(KickTable table)
     {
         var scale = table.Horizontal.Enumerate().Concat(table.Vertical.Enumerate()).Max(Math.Abs);

@@ -18,7 +18,9 @@ internal sealed record SeparableEquations(
         return Dot(padded, (ValuesY * padded * SlopesX) + (SlopesY * padded * ValuesX));
     }
 
-    /// <summary>For each number of columns from 1, how much of the weighted sum of squares the solution with that many rows explains.</summary>
+    /// <summary>
+    /// For each number of columns from 1, how much of the weighted sum of squares the solution with that many rows explains.
+    /// </summary>
     public double[] Explained(int rows)
     {
         var explained = new double[Right.ColumnCount];

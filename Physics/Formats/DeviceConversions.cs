@@ -9,14 +9,16 @@ internal static class DeviceConversions
 {
     private const int MaxHarmonics = 200;
 
-    public static Element With(this Element plain, InsertionDevice device) => plain with { Kind = ElementKind.InsertionDevice, Device = device };
+    public static Element With(this Element plain, InsertionDevice device) =>
+        plain with { Kind = ElementKind.InsertionDevice, Device = device };
 
     /// <summary>Of the integrated strength ∫Bs ds/Bρ.</summary>
     public static Element AsSolenoid(this Element plain, double ksl) => plain with { Kind = ElementKind.Solenoid, SolenoidKsL = ksl };
 
     public static double Needed(double? energyGeV, string element, SourceLocation location) => energyGeV is > 0 and var known
         ? known
-        : throw new InputException(location, $"{element} is given by its field, so the energy is needed (--energy, or lattice.energyGeV in a site)");
+        : throw new InputException(
+            location, $"{element} is given by its field, so the energy is needed (--energy, or lattice.energyGeV in a site)");
 
     /// <summary>The wiggler, once its field is seen to be one that free space allows.</summary>
     public static Element AsWiggler(this Element plain, HalbachField field, SourceLocation location)

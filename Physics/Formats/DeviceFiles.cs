@@ -17,7 +17,7 @@ internal sealed class DeviceFiles(ReadLog log)
 
     /// <summary>Says what was fitted poorly, in the words of a note; null where the fit is good.</summary>
     public static string? Doubt(double misfit) => misfit < PoorFit ? null : FormattableString.Invariant(
-        $"the smooth potential misses the kick map by {100 * misfit:F0} % rms: the table has noise or fine structure, or is not symplectic");
+        $"the smooth potential misses the kick map by {100 * misfit:F0} % rms: the table is noisy, too fine or not symplectic");
 
     /// <summary>A file that an element names: beside the file that names it, or beside the lattice.</summary>
     public string Find(string name, string element, SourceLocation location)
@@ -34,7 +34,8 @@ internal sealed class DeviceFiles(ReadLog log)
         if (path is null)
         {
             throw new InputException(
-                location, $"{element}: its file {Path.Combine(folders[0], name)} does not exist. Supply it, or have the element treated as a drift");
+                location,
+                $"{element}: its file {Path.Combine(folders[0], name)} does not exist. Supply it, or have the element treated as a drift");
         }
 
         if (!log.Files.Contains(path))

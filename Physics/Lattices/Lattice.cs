@@ -13,7 +13,11 @@ public sealed record Lattice(string Name, ImmutableArray<Element> Elements)
 
     /// <summary>A copy in which every gradient magnet has hard-edge fringes at both ends.</summary>
     public Lattice WithQuadrupoleFringes() => Map(element => element.Kind is ElementKind.Quadrupole || element.Normal(1) != 0
-        ? element with { Entrance = element.Entrance with { QuadrupoleFringe = true }, Exit = element.Exit with { QuadrupoleFringe = true } }
+        ? element with
+        {
+            Entrance = element.Entrance with { QuadrupoleFringe = true },
+            Exit = element.Exit with { QuadrupoleFringe = true },
+        }
         : element);
 
     /// <summary>A copy that is tracked with the exact Hamiltonian instead of the small-angle one.</summary>

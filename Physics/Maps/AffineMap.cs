@@ -11,7 +11,8 @@ internal readonly record struct AffineMap(
 {
     public static AffineMap Identity => Uncoupled(PlaneMap.Identity, PlaneMap.Identity);
 
-    public bool IsCoupled => OfX.GetUpper() != default || OfPx.GetUpper() != default || OfY.GetLower() != default || OfPy.GetLower() != default;
+    public bool IsCoupled =>
+        OfX.GetUpper() != default || OfPx.GetUpper() != default || OfY.GetLower() != default || OfPy.GetLower() != default;
 
     public double this[int row, int column] => (column switch { 0 => OfX, 1 => OfPx, 2 => OfY, _ => OfPy })[row];
 
@@ -26,7 +27,8 @@ internal readonly record struct AffineMap(
         Vector256.Create(xx.Position, xx.Momentum, yy.Position, yy.Momentum));
 
     /// <summary>The linear part of what a particle of dual numbers went through.</summary>
-    public static AffineMap Jacobian(in Particle<Dual> p) => new AffineMap(p.X.Gradient, p.Px.Gradient, p.Y.Gradient, p.Py.Gradient).Transpose();
+    public static AffineMap Jacobian(in Particle<Dual> p) =>
+        new AffineMap(p.X.Gradient, p.Px.Gradient, p.Y.Gradient, p.Py.Gradient).Transpose();
 
     public static AffineMap Shift(double xM, double yM) => Identity with { Offset = Vector256.Create(xM, 0, yM, 0) };
 
@@ -59,10 +61,12 @@ internal readonly record struct AffineMap(
     }
 
     /// <summary>The 2×2 block that takes one plane (0 or 1) to another.</summary>
-    public PlaneMap Block(int to, int from) => new(this[2 * to, 2 * from], this[2 * to, (2 * from) + 1], this[(2 * to) + 1, 2 * from], this[(2 * to) + 1, (2 * from) + 1]);
+    public PlaneMap Block(int to, int from) =>
+        new(this[2 * to, 2 * from], this[2 * to, (2 * from) + 1], this[(2 * to) + 1, 2 * from], this[(2 * to) + 1, (2 * from) + 1]);
 
     [MethodImpl(Inline)]
-    public AffineMap Then(in AffineMap next) => new(next.Times(OfX), next.Times(OfPx), next.Times(OfY), next.Times(OfPy), next.Apply(Offset));
+    public AffineMap Then(in AffineMap next) =>
+        new(next.Times(OfX), next.Times(OfPx), next.Times(OfY), next.Times(OfPy), next.Apply(Offset));
 
     /// <summary>The inverse, for a symplectic matrix.</summary>
     public AffineMap Inverse()

@@ -14,7 +14,8 @@ internal readonly struct ApertureCheck(Aperture aperture) : IMap
     /// <summary>Stands for an open side. A particle this far out is lost anyway.</summary>
     private const double FarM = 1e3;
 
-    private readonly (double Scale, double Offset) _x = ToUnitRange(aperture.MinXM, aperture.MaxXM), _y = ToUnitRange(aperture.MinYM, aperture.MaxYM);
+    private readonly (double Scale, double Offset) _x = ToUnitRange(aperture.MinXM, aperture.MaxXM);
+    private readonly (double Scale, double Offset) _y = ToUnitRange(aperture.MinYM, aperture.MaxYM);
     private readonly bool _elliptical = aperture.Elliptical;
 
     public bool KeepsMidPlane => true;

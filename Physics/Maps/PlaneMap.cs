@@ -25,7 +25,8 @@ internal readonly record struct PlaneMap(double M11, double M12, double M21, dou
     {
         var phaseSquared = lengthM * focusingPerM;
         var halfPhase = Math.Sqrt(Math.Abs(phaseSquared)) / 2;
-        var (halfSin, halfCos) = halfPhase == 0 ? (0, 1) : phaseSquared > 0 ? Math.SinCos(halfPhase) : (Math.Sinh(halfPhase), Math.Cosh(halfPhase));
+        var (halfSin, halfCos) = halfPhase == 0 ? (0, 1)
+            : phaseSquared > 0 ? Math.SinCos(halfPhase) : (Math.Sinh(halfPhase), Math.Cosh(halfPhase));
 
         // Half angles keep (1 − cos φ)/φ² accurate in a weak magnet.
         var halfSinc = halfPhase == 0 ? 1 : halfSin / halfPhase;

@@ -30,5 +30,6 @@ internal readonly struct WigglerEnd(WiggleOffset inX, WiggleOffset inY) : IMap
 
     [MethodImpl(Inline)]
     private static (T ByX, T ByY) Gradient<T>(in WiggleOffset offset, T x, T y)
-        where T : struct, IArithmetic<T> => (T.MulAdd(2 * offset.PerXX, x, offset.PerXY * y), T.MulAdd(2 * offset.PerYY, y, offset.PerXY * x));
+        where T : struct, IArithmetic<T> =>
+            (T.MulAdd(2 * offset.PerXX, x, offset.PerXY * y), T.MulAdd(2 * offset.PerYY, y, offset.PerXY * x));
 }

@@ -68,10 +68,12 @@ internal static class Dispersion
     }
 
     public static double? MomentumCompaction(RingOptics optics) =>
-        (Lengthening(optics.At(optics.Delta + SmallDelta)) - Lengthening(optics.At(optics.Delta - SmallDelta))) / (2 * SmallDelta * optics.Lattice.CircumferenceM);
+        (Lengthening(optics.At(optics.Delta + SmallDelta)) - Lengthening(optics.At(optics.Delta - SmallDelta)))
+        / (2 * SmallDelta * optics.Lattice.CircumferenceM);
 
     /// <summary>The orbit at the ring's start, then at each element's exit.</summary>
-    private static ImmutableArray<PhasePoint> OrbitFromStart(RingOptics optics) => optics.Orbit() is [.., var last] orbit ? orbit.Insert(0, last) : [];
+    private static ImmutableArray<PhasePoint> OrbitFromStart(RingOptics optics) =>
+        optics.Orbit() is [.., var last] orbit ? orbit.Insert(0, last) : [];
 
     private static IEnumerable<(double Delta, PhasePoint Orbit)> Scan(RingOptics optics, double reach)
     {

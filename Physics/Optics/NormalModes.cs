@@ -55,7 +55,8 @@ internal sealed record NormalModes(AffineMap ToPhysical, PlanePair FractionalTun
 
     private static string? Instability(PlaneMap turn, string plane) => Math.Abs(turn.Trace) < 2 && SinSquared(turn) > 0
         ? null
-        : FormattableString.Invariant($"the {plane} motion is unstable (one-turn trace {turn.Trace:G4}, {(turn.Trace > 0 ? "integer" : "half-integer")} stop band)");
+        : FormattableString.Invariant(
+            $"the {plane} motion is unstable (one-turn trace {turn.Trace:G4}, {(turn.Trace > 0 ? "integer" : "half-integer")} stop band)");
 
     private static double SinSquared(PlaneMap turn) => (-turn.M12 * turn.M21) - (Math.Pow(turn.M11 - turn.M22, 2) / 4);
 

@@ -60,7 +60,8 @@ internal sealed class RingOptics
     /// <summary>Null unless the motion is stable. The integer tunes cost a walk through every element, so it is made on demand.</summary>
     public LinearOptics? Linear => Modes is null ? null : _linear ??= MeasureLinear(Modes);
 
-    public static RingOptics Solve(Lattice lattice, double delta = 0, int start = 0, PhasePoint guess = default) => new(lattice, delta, start, guess);
+    public static RingOptics Solve(Lattice lattice, double delta = 0, int start = 0, PhasePoint guess = default) =>
+        new(lattice, delta, start, guess);
 
     /// <summary>The same ring at another momentum.</summary>
     public RingOptics At(double delta, PhasePoint? guess = null) => new(Lattice, delta, Start, guess ?? ClosedOrbitPoint ?? default);

@@ -6,7 +6,9 @@ using static Aia.Physics.Arithmetic.Compilation;
 
 namespace Aia.Physics.Series;
 
-/// <summary>Four polynomials in four variables, with no constant terms. They are evaluated together, and so share their monomials.</summary>
+/// <summary>
+/// Four polynomials in four variables, with no constant terms. They are evaluated together, and so share their monomials.
+/// </summary>
 internal sealed record PolynomialMap(Polynomial[] Coordinates)
 {
     public int Order => Coordinates[0].Order;

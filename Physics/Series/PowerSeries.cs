@@ -57,7 +57,8 @@ internal readonly struct PowerSeries(SeriesWorkspace workspace, double constant,
         {
             for (var i = first; i < first + order; i++)
             {
-                var linear = Vector.MultiplyAddEstimate(leftConstant, right[i], Vector.MultiplyAddEstimate(rightConstant, left[i], added[i]));
+                var linear =
+                    Vector.MultiplyAddEstimate(leftConstant, right[i], Vector.MultiplyAddEstimate(rightConstant, left[i], added[i]));
                 result[i] = Convolve(linear, left, right, first, i);
             }
         }
@@ -97,7 +98,10 @@ internal readonly struct PowerSeries(SeriesWorkspace workspace, double constant,
 
     public static void KeepOnly(in Particle<PowerSeries> particle) => particle.X.Workspace.KeepOnly(particle);
 
-    /// <summary>Adds the products of lower degrees that make up the term at <paramref name="index"/>; degree 1 is at <paramref name="first"/>.</summary>
+    /// <summary>
+    /// Adds the products of lower degrees that make up the term at <paramref name="index"/>; degree 1 is at
+    /// <paramref name="first"/>.
+    /// </summary>
     [MethodImpl(Inline)]
     private static Vector<double> Convolve(Vector<double> sum, Vector<double>[] a, Vector<double>[] b, int first, int index)
     {

@@ -22,7 +22,8 @@ internal sealed class SeriesSpace
         Monomials = new(variables, order);
         var count = Rows.Padded(variables == 2 ? order + 1 : (int)(Oversampling * Monomials.Count(order)));
         Directions = variables == 2
-            ? [.. Enumerable.Range(0, count).Select(i => Vector256.Create(double.CosPi((double)i / count), double.SinPi((double)i / count), 0, 0))]
+            ? [.. Enumerable.Range(0, count)
+                .Select(i => Vector256.Create(double.CosPi((double)i / count), double.SinPi((double)i / count), 0, 0))]
             : [.. Enumerable.Range(1, count).Select(i => OnSphere(i, (i - 0.5) / count))];
         _fit = new(Monomials.All.Length, count);
         var values = new Rows(Monomials.All.Length, count);
@@ -53,9 +54,12 @@ internal sealed class SeriesSpace
     public int Width => Directions.Length;
 
     /// <summary>The tables never change, so each is built once.</summary>
-    public static SeriesSpace Of(int variables, int order) => Shared.GetOrAdd((variables, order), key => new(() => new(key.Variables, key.Order))).Value;
+    public static SeriesSpace Of(int variables, int order) =>
+        Shared.GetOrAdd((variables, order), key => new(() => new(key.Variables, key.Order))).Value;
 
-    /// <summary>A unit vector with that share of its square in the vertical plane. Successive indices spread the two phases evenly.</summary>
+    /// <summary>
+    /// A unit vector with that share of its square in the vertical plane. Successive indices spread the two phases evenly.
+    /// </summary>
     public static Vector256<double> OnSphere(int index, double verticalShare)
     {
         // The inverse powers of the plastic number give the most even sequence in two dimensions.

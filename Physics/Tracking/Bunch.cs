@@ -33,7 +33,10 @@ internal sealed record Bunch(FoldedRing Ring)
     private const int BatchSize = 256;
 
     public static LaneWidth WidestLanes =>
-        Vector512.IsHardwareAccelerated ? LaneWidth.Eight : Vector256.IsHardwareAccelerated ? LaneWidth.Four : Vector128.IsHardwareAccelerated ? LaneWidth.Two : LaneWidth.One;
+        Vector512.IsHardwareAccelerated ? LaneWidth.Eight
+            : Vector256.IsHardwareAccelerated ? LaneWidth.Four
+            : Vector128.IsHardwareAccelerated ? LaneWidth.Two
+            : LaneWidth.One;
 
     public LaneWidth Lanes { get; init; }
 
@@ -61,7 +64,8 @@ internal sealed record Bunch(FoldedRing Ring)
         }
         else
         {
-            var options = new ParallelOptions { MaxDegreeOfParallelism = threads, TaskScheduler = Scheduler, CancellationToken = Cancellation };
+            var options =
+                new ParallelOptions { MaxDegreeOfParallelism = threads, TaskScheduler = Scheduler, CancellationToken = Cancellation };
             Parallel.For(0, batches, options, Run);
         }
 
@@ -151,6 +155,7 @@ internal sealed record Bunch(FoldedRing Ring)
         where T : struct, ILanes<T>
     {
         var i = IndexOfX<T>(lane);
-        (storage[i], storage[i + T.Count], storage[i + (2 * T.Count)], storage[i + (3 * T.Count)]) = (point[0], point[1], point[2], point[3]);
+        (storage[i], storage[i + T.Count], storage[i + (2 * T.Count)], storage[i + (3 * T.Count)]) =
+            (point[0], point[1], point[2], point[3]);
     }
 }

@@ -112,7 +112,8 @@ internal static class ElementBody
     private static bool IsSextupole(Complex[] field) => field is [_, _, { Imaginary: 0 }];
 
     public static bool HasLinearField(Element element) =>
-        element.HorizontalKickRad != 0 || element.VerticalKickRad != 0 || element.Normal(1) != 0 || element.Normal(0) != 0 || element.Skew(1) != 0 || element.Skew(0) != 0;
+        element.HorizontalKickRad != 0 || element.VerticalKickRad != 0 || element.Normal(1) != 0 || element.Normal(0) != 0
+            || element.Skew(1) != 0 || element.Skew(0) != 0;
 
     /// <summary>The integrated coefficients of (x + iy)ⁿ from n = 2 up, or null where there are none.</summary>
     private static Complex[]? NonlinearField(Element element)

@@ -65,7 +65,8 @@ internal static class ElementPassage
             maps.Linear(new(Column(map, 0), Column(map, 1), Column(map, 2), Column(map, 3), offset));
         }
 
-        static Vector256<double> Column(LinearMap map, int i) => Vector256.Create(map.Matrix[i], map.Matrix[4 + i], map.Matrix[8 + i], map.Matrix[12 + i]);
+        static Vector256<double> Column(LinearMap map, int i) =>
+            Vector256.Create(map.Matrix[i], map.Matrix[4 + i], map.Matrix[8 + i], map.Matrix[12 + i]);
     }
 
     private static void AddFace(this Concatenator maps, Element element, Face face, int side)

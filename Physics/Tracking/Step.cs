@@ -18,7 +18,8 @@ internal abstract class Step
     public abstract bool KeepsMidPlane { get; }
 
     public static Step Create<TMap>(in AffineMap before, TMap map)
-        where TMap : struct, IMap => before.IsCoupled ? new Step<CoupledMap, TMap>(new(before), map) : new Step<UncoupledMap, TMap>(new(before), map);
+        where TMap : struct, IMap =>
+            before.IsCoupled ? new Step<CoupledMap, TMap>(new(before), map) : new Step<UncoupledMap, TMap>(new(before), map);
 
     /// <summary>Shows the linear map, then the nonlinear one.</summary>
     public abstract void Show(IMapVisitor visitor);

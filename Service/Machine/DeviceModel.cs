@@ -7,7 +7,9 @@ namespace Aia.Service.Machine;
 /// <summary>Turns gaps and phases into the devices of a lattice.</summary>
 internal static class DeviceModel
 {
-    /// <summary>The element with the device at these values. <paramref name="fieldFactor"/> is the design rigidity over the present one.</summary>
+    /// <summary>
+    /// The element with the device at these values. <paramref name="fieldFactor"/> is the design rigidity over the present one.
+    /// </summary>
     public static Element Place(LiveDevice device, Element element, double[] values, double fieldFactor)
     {
         // Where nothing is known of it, a device that the lattice has closed stays the lattice's own.

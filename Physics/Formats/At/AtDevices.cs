@@ -15,7 +15,8 @@ internal static class AtDevices
     private const int HarmonicRows = 6;
 
     /// <summary>Null for any other element, for one that is off, and for one that is to be treated as a drift.</summary>
-    public static Element? Convert(Element plain, AtElement source, string pass, string method, double? energyGeV, ReadLog log) => pass switch
+    public static Element? Convert(
+        Element plain, AtElement source, string pass, string method, double? energyGeV, ReadLog log) => pass switch
     {
         _ when log.IsTreatedAsDrift(source.Name, method) => null,
         "IdTable" when source.Text(MapFileField) is { } file => FromFile(plain, source, file, log),
@@ -47,7 +48,8 @@ internal static class AtDevices
 
         if (source["Normalization_energy"] is > 0 and var own && Math.Abs(own - energyGeV ?? 0) > 1e-3 * own)
         {
-            log.Note(source.Location, source.Name, FormattableString.Invariant($"its kicks are for {own} GeV, and are not rescaled, as in AT"));
+            log.Note(
+                source.Location, source.Name, FormattableString.Invariant($"its kicks are for {own} GeV, and are not rescaled, as in AT"));
         }
 
         log.Devices.NoteModel(device, source["Nslice"], plain.LengthM, source.Name, source.Location);
@@ -76,7 +78,8 @@ internal static class AtDevices
     {
         var rigidityTm = ElementConversions.RigidityTm(DeviceConversions.Needed(energyGeV, source.Name, source.Location));
         var by = source.Fields.ContainsKey("By") ? Harmonics(source, "By", "NHharm") : [HalbachTerm.Planar];
-        var field = new HalbachField(source["Lw"], source["Bmax"] / rigidityTm, by, Harmonics(source, "Bx", "NVharm")) { StartsAbruptly = true };
+        var field =
+            new HalbachField(source["Lw"], source["Bmax"] / rigidityTm, by, Harmonics(source, "Bx", "NVharm")) { StartsAbruptly = true };
         return plain.AsWiggler(field, source.Location);
     }
 
@@ -98,12 +101,18 @@ internal static class AtDevices
         double At(int row, int harmonic) => values[(row * count) + harmonic];
     }
 
-    /// <summary>The pass focuses as a quadrupole does, with one power of the momentum, and shares the focusing between the planes by KxKz.</summary>
+    /// <summary>
+    /// The pass focuses as a quadrupole does, with one power of the momentum, and shares the focusing between the planes by KxKz.
+    /// </summary>
     private static Element LinearWiggler(Element plain, AtElement source)
     {
         var vertical = plain.LengthM * source["InvRho"] * source["InvRho"] / (2 * (1 + source["KxKz"]));
-        return double.IsFinite(vertical * source["KxKz"])
-            ? plain.With(new(KickPotential.Zero, new(Math.Abs(source["InvRho"]), 0, 0)) { FirstOrder = KickPotential.Focusing(source["KxKz"] * vertical, vertical) })
-            : throw new InputException(source.Location, $"{source.Name}: InvRho and KxKz give no finite focusing");
+        if (!double.IsFinite(vertical * source["KxKz"]))
+        {
+            throw new InputException(source.Location, $"{source.Name}: InvRho and KxKz give no finite focusing");
+        }
+
+        var lens = KickPotential.Focusing(source["KxKz"] * vertical, vertical);
+        return plain.With(new(KickPotential.Zero, new(Math.Abs(source["InvRho"]), 0, 0)) { FirstOrder = lens });
     }
 }

@@ -11,7 +11,9 @@ internal static class ElegantDevices
     /// <summary>K for a field of 1 T and a period of 1 m.</summary>
     private const double KPerTeslaMetre = 93.3729;
 
-    /// <summary>Null for any other element, for one that is off or has a field that we do not model, and for one to be treated as a drift.</summary>
+    /// <summary>
+    /// Null for any other element, for one that is off or has a field that we do not model, and for one to be treated as a drift.
+    /// </summary>
     public static Element? Convert(Element plain, Definition d, ReadLog log) => d.Type switch
     {
         _ when log.IsTreatedAsDrift(d.Name, d.Type) => null,
@@ -31,18 +33,26 @@ internal static class ElegantDevices
 
     private static Element KickMap(Element plain, Definition d, ReadLog log)
     {
-        var name = d.Text("INPUTFILE") is { Length: > 0 } given ? given : throw new InputException(d.Location, $"{d.Name}: UKICKMAP needs an INPUT_FILE");
-        var stretch = d["XYFACTOR", 1] is > 1e-6 and < 1e6 and var factor ? factor : throw new InputException(d.Location, $"{d.Name}: XY_FACTOR must be positive");
+        var name = d.Text("INPUTFILE") is { Length: > 0 } given
+            ? given
+            : throw new InputException(d.Location, $"{d.Name}: UKICKMAP needs an INPUT_FILE");
+        var stretch = d["XYFACTOR", 1] is > 1e-6 and < 1e6 and var factor
+            ? factor
+            : throw new InputException(d.Location, $"{d.Name}: XY_FACTOR must be positive");
         var file = log.Devices.Read(name, d.Name, d.Location);
         var periodsInMap = d["SINGLEPERIODMAP"] != 0 && file.LengthM is null ? d["NKICKS", 1] : 1;
-        var device = file.ToDevice(plain.LengthM / periodsInMap, EnergyGeV(d, log)).WithLengthScaled(periodsInMap).WithFieldScaled(d["FIELDFACTOR", 1]);
+        var device = file.ToDevice(plain.LengthM / periodsInMap, EnergyGeV(d, log))
+            .WithLengthScaled(periodsInMap)
+            .WithFieldScaled(d["FIELDFACTOR", 1]);
         var kicks = (stretch == 1 ? device.SecondOrder : device.SecondOrder.Stretched(stretch)).Times(d["FLIPSIGN"] != 0 ? -1 : 1);
         var wiggle = stretch == 1 && d["FLIPSIGN"] == 0 ? device.Wiggle : Wiggle.OfMap(kicks, plain.LengthM);
         var (k, periods) = (d["KREF"] != 0 ? d["KREF"] * d["FIELDFACTOR", 1] : d["KACTUAL"], d["PERIODS"]);
         if (periods > 0 && plain.LengthM > 0)
         {
             var periodM = plain.LengthM / periods;
-            wiggle = k == 0 ? wiggle with { PeriodM = periodM } : new(Math.Abs(k) / (KPerTeslaMetre * periodM * RigidityTm(d, log)), 0, periodM);
+            wiggle = k == 0
+                ? wiggle with { PeriodM = periodM }
+                : new(Math.Abs(k) / (KPerTeslaMetre * periodM * RigidityTm(d, log)), 0, periodM);
         }
 
         log.Devices.NoteModel(device, d["NKICKS", 1], plain.LengthM, d.Name, d.Location);
@@ -56,7 +66,9 @@ internal static class ElegantDevices
         var (radiusM, k, fieldT) = (d["RADIUS"], d["K"], d["B"]);
         if (k != 0)
         {
-            fieldT = periodM > 0 ? k / (KPerTeslaMetre * periodM) : throw new InputException(d.Location, $"{d.Name}: a WIGGLER given by K needs L and POLES");
+            fieldT = periodM > 0
+                ? k / (KPerTeslaMetre * periodM)
+                : throw new InputException(d.Location, $"{d.Name}: a WIGGLER given by K needs L and POLES");
         }
 
         var curvaturePerM = Math.Abs(fieldT != 0 ? fieldT / RigidityTm(d, log) : 1 / radiusM);
@@ -81,7 +93,9 @@ internal static class ElegantDevices
 
     private static Element CanonicalWiggler(Element plain, Definition d, ReadLog log)
     {
-        var periods = d["PERIODS"] is >= 1 and var count ? count : throw new InputException(d.Location, $"{d.Name}: CWIGGLER needs its PERIODS");
+        var periods = d["PERIODS"] is >= 1 and var count
+            ? count
+            : throw new InputException(d.Location, $"{d.Name}: CWIGGLER needs its PERIODS");
         var (helical, vertical) = (d["HELICAL"] != 0, d["VERTICAL"] != 0);
         HalbachTerm[] by, bx;
         if (d["SINUSOIDAL"] != 0)

@@ -53,7 +53,8 @@ internal sealed class KickMapFile
     {
         if (!double.IsInteger(columns) || !double.IsInteger(rows) || columns < 2 || rows < 2)
         {
-            throw new InputException(location, FormattableString.Invariant($"a kick map needs at least 2 by 2 points, not {columns} by {rows}"));
+            throw new InputException(
+                location, FormattableString.Invariant($"a kick map needs at least 2 by 2 points, not {columns} by {rows}"));
         }
 
         if (columns > MaxPointsOnAxis || rows > MaxPointsOnAxis || columns * rows > MaxPoints)
@@ -64,7 +65,8 @@ internal sealed class KickMapFile
     }
 
     /// <summary>A table from positions that run either way, and the kicks at each row and column of those.</summary>
-    public static KickTable Table(double[] xM, double[] yM, Func<int, int, double> horizontal, Func<int, int, double> vertical, SourceLocation location)
+    public static KickTable Table(
+        double[] xM, double[] yM, Func<int, int, double> horizontal, Func<int, int, double> vertical, SourceLocation location)
     {
         CheckSize(xM.Length, yM.Length, location);
         var (columns, rows) = (Ascending(xM, "x", location), Ascending(yM, "y", location));
@@ -73,7 +75,9 @@ internal sealed class KickMapFile
         Matrix<double> Kicks(Func<int, int, double> at)
         {
             var kicks = Matrix<double>.Build.Dense(rows.Length, columns.Length, (row, column) => at(rows[row], columns[column]));
-            return kicks.ForAll(kick => Math.Abs(kick) < LargestKick) ? kicks : throw new InputException(location, "the kick map holds an impossibly large kick");
+            return kicks.ForAll(kick => Math.Abs(kick) < LargestKick)
+                ? kicks
+                : throw new InputException(location, "the kick map holds an impossibly large kick");
         }
     }
 
@@ -98,7 +102,8 @@ internal sealed class KickMapFile
         }
 
         var (least, most) = (positionsM[order[0]], positionsM[order[^1]]);
-        var fault = order.Zip(order.Skip(1)).Any(pair => !(positionsM[pair.Second] - positionsM[pair.First] > 1e-9)) ? "must rise or fall steadily"
+        var isSteady = order.Zip(order.Skip(1)).All(pair => positionsM[pair.Second] - positionsM[pair.First] > 1e-9);
+        var fault = !isSteady ? "must rise or fall steadily"
             : least >= 0 || most <= 0 ? "must lie on both sides of the axis"
             : Math.Max(-least, most) > WidestM ? "must be in metres"
             : null;

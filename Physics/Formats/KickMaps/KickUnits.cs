@@ -12,9 +12,11 @@ internal static partial class KickUnits
     public static bool NamesSquaredFieldIntegral(string text) => SquaredFieldIntegral().IsMatch(text);
 
     /// <summary>The radians in the angle that is named, or null where none or several are.</summary>
-    public static double? Radians(string text) =>
-        Angle().Matches(text).Select(match => match.Groups["micro"].Success ? 1e-6 : match.Groups["milli"].Success ? 1e-3 : 1).Distinct().ToArray()
-            is [var only] ? only : null;
+    public static double? Radians(string text)
+    {
+        var sizes = Angle().Matches(text).Select(match => match.Groups["micro"].Success ? 1e-6 : match.Groups["milli"].Success ? 1e-3 : 1);
+        return sizes.Distinct().ToArray() is [var only] ? only : null;
+    }
 
     [GeneratedRegex(
         @"(?<![\p{L}\d])(T\^?[2²][ *·.-]?m\^?[2²]|\(T[ *·.-]?m\)(\^?[2²]|\$a2\$n)|T\$a2\$n[ *]?m\$a2\$n)(?![\p{L}\d/])",

@@ -96,7 +96,8 @@ internal sealed partial class RadiaKickMap
         (false, { } radians) => radians,
         _ => throw new InputException(
             block.Location,
-            $"the comment before START must give the kicks' unit, as [T2m2] or [micro-rad]; it is \"{block.Title[..Math.Min(100, block.Title.Length)]}\""),
+            $"the comment before START must give the kicks' unit, as [T2m2] or [micro-rad]; "
+            + $"it is \"{block.Title[..Math.Min(100, block.Title.Length)]}\""),
     };
 
     private static void CheckSameGrid(Block first, Block other)
@@ -132,14 +133,16 @@ internal sealed partial class RadiaKickMap
 
         var (location, title) = (Here, _comments.Trim());
         var xM = Numbers("the row of x", columns);
-        return new(location, title, xM, [.. Enumerable.Range(1, rows).Select(row => Numbers($"row {row} of {rows}, with its y", columns + 1))]);
+        return new(
+            location, title, xM, [.. Enumerable.Range(1, rows).Select(row => Numbers($"row {row} of {rows}, with its y", columns + 1))]);
     }
 
     private double[] Numbers(string what, int count)
     {
         var words = NextWords() ?? throw new InputException(Here, $"the file ends before {what}");
         var numbers = Array.ConvertAll(words, word =>
-            double.TryParse(word.Replace('D', 'E').Replace('d', 'E'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+            double.TryParse(word.Replace('D', 'E').Replace('d', 'E'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                && double.IsFinite(number)
                 ? number
                 : throw new InputException(Here, $"expected {what}, but '{word[..Math.Min(30, word.Length)]}' is no finite number"));
         return numbers.Length == count

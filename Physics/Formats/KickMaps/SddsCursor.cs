@@ -69,7 +69,8 @@ internal sealed class SddsCursor(string path, byte[] bytes)
     {
         if (count < 0 || count > bytes.Length - _at)
         {
-            throw new InputException(Here, $"the binary data that follow this line are cut short or damaged: the file ends at byte {bytes.Length}");
+            throw new InputException(
+                Here, $"the binary data that follow this line are cut short or damaged: the file ends at byte {bytes.Length}");
         }
 
         _at += count;

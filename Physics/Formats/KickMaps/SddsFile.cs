@@ -8,7 +8,7 @@ namespace Aia.Physics.Formats.KickMaps;
 /// <summary>The table on the first page of an SDDS file, in ASCII or binary, which is all that elegant reads of a device's file.</summary>
 internal sealed partial class SddsFile
 {
-    private const int MaxRows = KickMapFile.MaxPoints, MaxValues = 16 * MaxRows;
+    private const int MaxRows = KickMapFile.MaxPoints, MaxValues = 16 * MaxRows, MaxWordsInLine = 10_000;
 
     private readonly SddsCursor _cursor;
     private readonly SddsHeader _header;
@@ -22,7 +22,9 @@ internal sealed partial class SddsFile
         Path = path;
         _cursor = new(path, bytes);
         _header = new(_cursor);
-        _columns = _header.Of("column") is [_, ..] columns ? columns : throw new InputException(_header.Data.Location, "the file defines no columns");
+        _columns = _header.Of("column") is [_, ..] columns
+            ? columns
+            : throw new InputException(_header.Data.Location, "the file defines no columns");
         switch (_header.Data["mode"].ToLowerInvariant())
         {
             case "ascii":
@@ -76,13 +78,18 @@ internal sealed partial class SddsFile
     public double[] Column(string name)
     {
         var column = Array.IndexOf(_columns, Definition(name));
-        double[] values = [.. Enumerable.Range(0, Rows).Select(row => _values[_byColumns ? (column * Rows) + row : (row * _columns.Length) + column])];
+        double[] values =
+            [.. Enumerable.Range(0, Rows).Select(row => _values[_byColumns ? (column * Rows) + row : (row * _columns.Length) + column])];
         return Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var faulty
             ? throw new InputException(LocationOf(faulty), $"{name} in row {faulty + 1} is no finite number")
             : values;
     }
 
-    private static double Number(string word) => double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN;
+    private static double Number(string word) =>
+        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN;
+
+    private static string[] WordsOf(string line) =>
+        [.. Word().Matches(line).Select(word => word.Value).TakeWhile(word => word[0] != '!').Take(MaxWordsInLine)];
 
     private void ReadBinary()
     {
@@ -152,7 +159,7 @@ internal sealed partial class SddsFile
 
     private void AddLine(string line)
     {
-        var words = Word().Matches(line).Select(word => word.Value).TakeWhile(word => word[0] != '!').Take(MaxValues).ToArray();
+        var words = WordsOf(line);
         if (_header.Data.Count("lines_per_row", 1) == 1 && words.Length != _columns.Length)
         {
             throw new InputException(_cursor.Here, $"expected {_columns.Length} values in the row, not {words.Length}");
@@ -162,13 +169,19 @@ internal sealed partial class SddsFile
         _lines.AddRange(Enumerable.Repeat(_cursor.Here.Line, Rows - _lines.Count));
     }
 
-    private int CheckedRows(double rows) =>
-        !double.IsInteger(rows) || rows < 0 ? throw new InputException(_cursor.Here, "expected the number of rows")
-        : rows > MaxRows || rows * _columns.Length > MaxValues ? throw new InputException(_cursor.Here, $"has more than the limit of {MaxRows} rows or {MaxValues} values")
-        : (int)rows;
+    private int CheckedRows(double rows)
+    {
+        if (!double.IsInteger(rows) || rows < 0)
+        {
+            throw new InputException(_cursor.Here, "expected the number of rows");
+        }
 
-    private string[] Words(string what) =>
-        [.. Word().Matches(NextLine(skipBlank: true) ?? throw EndsBefore(what)).Select(word => word.Value).TakeWhile(word => word[0] != '!').Take(MaxValues)];
+        return rows <= MaxRows && rows * _columns.Length <= MaxValues
+            ? (int)rows
+            : throw new InputException(_cursor.Here, $"has more than the limit of {MaxRows} rows or {MaxValues} values");
+    }
+
+    private string[] Words(string what) => WordsOf(NextLine(skipBlank: true) ?? throw EndsBefore(what));
 
     /// <summary>The next that is no comment, trimmed; null at the end.</summary>
     private string? NextLine(bool skipBlank)

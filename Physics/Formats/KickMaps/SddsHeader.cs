@@ -68,7 +68,9 @@ internal sealed partial class SddsHeader
             text = text[match.Length..].TrimStart();
         }
 
-        return text is "" or ['&', ..] ? text : throw new InputException(location, "expected a namelist of the SDDS header, such as &column or &data");
+        return text is "" or ['&', ..]
+            ? text
+            : throw new InputException(location, "expected a namelist of the SDDS header, such as &column or &data");
     }
 
     [GeneratedRegex("""^&(\w+)((?>"(?>\\.|[^"\\])*"|[^"&])*)&end""", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

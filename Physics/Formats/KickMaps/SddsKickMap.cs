@@ -27,11 +27,17 @@ internal static class SddsKickMap
         for (var point = 0; point < file.Rows; point++)
         {
             ref var place = ref points[IndexOf(rows, yM[point]), IndexOf(columns, xM[point])];
-            place = place is null ? point : throw new InputException(file.LocationOf(point), $"row {point + 1} has the x and y of row {place + 1}");
+            place = place is null
+                ? point
+                : throw new InputException(file.LocationOf(point), $"row {point + 1} has the x and y of row {place + 1}");
         }
 
         var table = KickMapFile.Table(
-            columns, rows, (row, column) => horizontal[points[row, column]!.Value], (row, column) => vertical[points[row, column]!.Value], whole);
+            columns,
+            rows,
+            (row, column) => horizontal[points[row, column]!.Value],
+            (row, column) => vertical[points[row, column]!.Value],
+            whole);
         return new(file.Path, table) { Notes = [.. Ignored(file).Select(note => (whole, note))] };
     }
 

@@ -25,7 +25,7 @@ internal static class DeviceReport
     });
 
     public static ReportTable ToTable(RingAnalysis analysis) => new(
-        $"Insertion devices. A kick map's edge is a wall; the last columns project it to {analysis.Options.ObservationPoint ?? "the start"}",
+        $"Insertion devices, and their kick maps' edges: walls, also as seen from {analysis.Options.ObservationPoint ?? "the start"}",
         ["Name", "s (m)", "Field (T)", "Δνx", "Δνy", "Misfit (%)", "Wall x (mm)", "Wall y (mm)", "Seen\nx (mm)", "Seen\ny (mm)"],
         [.. Effects(analysis).Select(effect => (ImmutableArray<string>)
         [
@@ -45,10 +45,12 @@ internal static class DeviceReport
 
     /// <summary>The peak of the planar sinusoid that radiates as much.</summary>
     private static double? FieldT(DeviceEffect effect, RingAnalysis analysis) => analysis.Lattice.EnergyGeV is { } energyGeV
-        ? Rigidity.TeslaMetres(energyGeV) * double.Hypot(effect.Device.Wiggle.HorizontalCurvaturePerM, effect.Device.Wiggle.VerticalCurvaturePerM)
+        ? Rigidity.TeslaMetres(energyGeV)
+            * double.Hypot(effect.Device.Wiggle.HorizontalCurvaturePerM, effect.Device.Wiggle.VerticalCurvaturePerM)
         : null;
 
-    private static JsonArray? Pair(PlanePair? pair, Func<double?, JsonNode?> write) => pair is { } both ? new(write(both.X), write(both.Y)) : null;
+    private static JsonArray? Pair(PlanePair? pair, Func<double?, JsonNode?> write) =>
+        pair is { } both ? new(write(both.X), write(both.Y)) : null;
 
     private static string Span(double? minM, double? maxM) =>
         minM is null ? ReportTable.Missing

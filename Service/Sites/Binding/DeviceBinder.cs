@@ -5,7 +5,9 @@ using Aia.Service.Sites.Tables;
 
 namespace Aia.Service.Sites.Binding;
 
-/// <summary>Joins the kick maps to their elements, and to the channels of their gaps and phases. A faulty device is reported and left out.</summary>
+/// <summary>
+/// Joins the kick maps to their elements, and to the channels of their gaps and phases. A faulty device is reported and left out.
+/// </summary>
 internal sealed class DeviceBinder(Lattice lattice, ElementIndex elements, Findings findings)
 {
     private const int MaxDevices = 1000;
@@ -22,7 +24,9 @@ internal sealed class DeviceBinder(Lattice lattice, ElementIndex elements, Findi
         // A device whose rows were refused has its error already.
         foreach (var unmapped in drives.Where(drive => mapsAreWhole && !rowsByElement.ContainsKey(drive.Key)))
         {
-            findings.Error(unmapped.First().Winding.Location, $"{elements.NameOf(unmapped.Key)} has no kick map: list its maps in the table 'kickMaps'");
+            findings.Error(
+                unmapped.First().Winding.Location,
+                $"{elements.NameOf(unmapped.Key)} has no kick map: list its maps in the table 'kickMaps'");
         }
 
         var devices = ImmutableArray.CreateBuilder<LiveDevice>();
@@ -51,7 +55,8 @@ internal sealed class DeviceBinder(Lattice lattice, ElementIndex elements, Findi
         var found = elements.Find(row.Element);
         if (found.IsEmpty)
         {
-            throw new InputException(row.Location, $"the lattice has no element '{row.Element}'{NearestName.Hint(row.Element, elements.Names, maxEdits: 3)}");
+            throw new InputException(
+                row.Location, $"the lattice has no element '{row.Element}'{NearestName.Hint(row.Element, elements.Names, maxEdits: 3)}");
         }
 
         foreach (var element in found)
@@ -64,7 +69,8 @@ internal sealed class DeviceBinder(Lattice lattice, ElementIndex elements, Findi
             rowsByElement.TryAdd(element, []);
             if (rowsByElement[element].Find(other => (other.GapM, other.PhaseM) == (row.GapM, row.PhaseM)) is { } twin)
             {
-                throw new InputException(row.Location, $"{elements.NameOf(element)} has a map for this gap and phase on line {twin.Location.Line}");
+                throw new InputException(
+                    row.Location, $"{elements.NameOf(element)} has a map for this gap and phase on line {twin.Location.Line}");
             }
 
             rowsByElement[element].Add(row);
@@ -85,10 +91,14 @@ internal sealed class DeviceBinder(Lattice lattice, ElementIndex elements, Findi
             throw new InputException(location, $"{name} has maps for several gaps, but no channel gives its GAP");
         }
 
-        var energyGeV = lattice.EnergyGeV ?? throw new InputException(new(location.File), "kick maps need the beam's energy: set lattice.energyGeV");
-        var maps = new MovableDevice([.. rows.Select(row => new TabulatedMap(row.GapM, row.PhaseM, row.Map.ToDevice(element.LengthM, energyGeV)))]);
+        var energyGeV = lattice.EnergyGeV
+            ?? throw new InputException(new(location.File), "kick maps need the beam's energy: set lattice.energyGeV");
+        var maps = new MovableDevice(
+            [.. rows.Select(row => new TabulatedMap(row.GapM, row.PhaseM, row.Map.ToDevice(element.LengthM, energyGeV)))]);
         var plainest = maps.Maps.MinBy(map => Math.Abs(map.PhaseM))!;
-        var design = element.Device is null ? plainest with { GapM = gap is null ? plainest.GapM : maps.RestGapM } : Nearest(maps, element.Device);
+        var design = element.Device is null
+            ? plainest with { GapM = gap is null ? plainest.GapM : maps.RestGapM }
+            : Nearest(maps, element.Device);
         if (maps.HasPhases && phase is null)
         {
             findings.Warn(location, $"no channel gives the PHASE of {name}, so it is taken as {design.PhaseM * 1e3:G6} mm");

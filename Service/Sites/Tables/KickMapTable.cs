@@ -27,7 +27,8 @@ internal static class KickMapTable
         }
 
         using var table = Table.Open(path, ElementNames, ["gap_mm"], FileNames);
-        var (element, gap, phase, file) = (table.Column(ElementNames), table.Column("gap_mm"), table.Column("phase_mm"), table.Column(FileNames));
+        var (element, gap, phase, file) =
+            (table.Column(ElementNames), table.Column("gap_mm"), table.Column("phase_mm"), table.Column(FileNames));
         if (phase < 0 && table.Header.FirstOrDefault(name => name.StartsWith("phase", StringComparison.OrdinalIgnoreCase)) is { } unitless)
         {
             throw new InputException(table.HeaderLocation, $"the column '{unitless}' must be named phase_mm, and be in millimetres");
@@ -58,7 +59,9 @@ internal static class KickMapTable
             var mapPath = Path.Combine(Path.GetDirectoryName(path) ?? "", row.Required(file).Replace('\\', '/'));
             if (files.TryAdd(mapPath, null))
             {
-                files[mapPath] = File.Exists(mapPath) ? ReadMap(mapPath, findings) : throw row.Fault($"the kick map {mapPath} does not exist");
+                files[mapPath] = File.Exists(mapPath)
+                    ? ReadMap(mapPath, findings)
+                    : throw row.Fault($"the kick map {mapPath} does not exist");
             }
 
             // A file that was refused has been reported.

@@ -176,7 +176,8 @@ public sealed class DeviceFileTests : IDisposable
         {
             var (bytes, at) = (sound[damage.Item1].ToArray(), (int)(damage.Item2 * sound[damage.Item1].Length));
             bytes[at] = damage.Item3;
-            var fault = Record.Exception(() => Assert.True(double.IsFinite(Lens(Read(KickMap, damage.Item4 ? bytes : bytes[..at])).FocusY)));
+            var fault =
+                Record.Exception(() => Assert.True(double.IsFinite(Lens(Read(KickMap, damage.Item4 ? bytes : bytes[..at])).FocusY)));
             Assert.True(fault is null or InputException, $"{damage}: {fault}");
         });
     }

@@ -27,12 +27,14 @@ internal static class ModelMaps
     }
 
     /// <summary>From −20 to 20 mm and from −5 to 5 mm, unless it is moved or made taller.</summary>
-    public static KickTable Table(Func<double, double, (double X, double Y)> kick, int columns = 41, int rows = 21, double shiftM = 0, double heightM = 0.005)
+    public static KickTable Table(
+        Func<double, double, (double X, double Y)> kick, int columns = 41, int rows = 21, double shiftM = 0, double heightM = 0.005)
     {
         double[] xM = [.. Enumerable.Range(0, columns).Select(i => (0.02 * ((2.0 * i / (columns - 1)) - 1)) + shiftM)];
         double[] yM = [.. Enumerable.Range(0, rows).Select(i => (heightM * ((2.0 * i / (rows - 1)) - 1)) + (shiftM / 4))];
         (double X, double Y)[] kicks = [.. from y in yM from x in xM select kick(x, y)];
-        return KickMapFile.Table(xM, yM, (row, column) => kicks[(row * columns) + column].X, (row, column) => kicks[(row * columns) + column].Y, default);
+        return KickMapFile.Table(
+            xM, yM, (row, column) => kicks[(row * columns) + column].X, (row, column) => kicks[(row * columns) + column].Y, default);
     }
 
     public static KickTable Halbach(double fieldT = 1.5) => Table((x, y) => Kick(x, y, fieldT));
@@ -92,10 +94,12 @@ internal static class ModelMaps
             Ordered(BitConverter.GetBytes(row[2])), Ordered(BitConverter.GetBytes((float)row[3])),
         });
         var data = byColumns ? Enumerable.Range(0, 5).SelectMany(column => cells.Select(row => row[column])) : cells.SelectMany(row => row);
-        return [.. Encoding.ASCII.GetBytes(header), .. Ordered(BitConverter.GetBytes(rows.Length)), .. text, .. data.SelectMany(bytes => bytes)];
+        var count = Ordered(BitConverter.GetBytes(rows.Length));
+        return [.. Encoding.ASCII.GetBytes(header), .. count, .. text, .. data.SelectMany(bytes => bytes)];
 
         byte[] Ordered(byte[] bytes) => bigEndian ? [.. bytes.Reverse()] : bytes;
     }
 
-    private static string Line(IEnumerable<double> numbers) => string.Join(' ', numbers.Select(number => number.ToString("R", CultureInfo.InvariantCulture)));
+    private static string Line(IEnumerable<double> numbers) =>
+        string.Join(' ', numbers.Select(number => number.ToString("R", CultureInfo.InvariantCulture)));
 }

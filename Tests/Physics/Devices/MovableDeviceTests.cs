@@ -53,7 +53,10 @@ public class MovableDeviceTests
 
         Assert.Equal((0.005, 0.01), (between.Wall!.Value.MaxYM, movable.At(0.024, 0)!.Wall!.Value.MaxYM));
         Assert.True(between.SecondOrder.Nonlinear!.KeepsMidPlane);
-        Assert.Equal(1, between.SecondOrder.Tabulate([0.01], [0.004]).Vertical[0, 0] * RigidityTm * RigidityTm / Kick(0.01, 0.004, Math.Sqrt(0.5)).Y, 0.003);
+        Assert.Equal(
+            1,
+            between.SecondOrder.Tabulate([0.01], [0.004]).Vertical[0, 0] * RigidityTm * RigidityTm / Kick(0.01, 0.004, Math.Sqrt(0.5)).Y,
+            0.003);
     }
 
     [Theory]

@@ -1,5 +1,6 @@
 using Aia.Physics.Devices;
 using Aia.Physics.Formats.KickMaps;
+using CsCheck;
 using MathNet.Numerics.Distributions;
 using static Aia.Tests.Physics.Devices.ModelMaps;
 
@@ -39,7 +40,8 @@ public class PotentialFitTests
     {
         var random = new Random(2);
 
-        var (potential, misfit) = PotentialFit.Of(Table((x, y) => (Kick(x, y).X + Noise(random, 0.02), Kick(x, y).Y + Noise(random, 0.02))));
+        var (potential, misfit) =
+            PotentialFit.Of(Table((x, y) => (Kick(x, y).X + Noise(random, 0.02), Kick(x, y).Y + Noise(random, 0.02))));
 
         Assert.Equal(Math.Sqrt(2) * 0.02 * LargestKick / Halbach().Inner(0.75).Rms(), misfit, 0.01);
         Assert.Equal(Focusing, potential.Linear.FocusY, 0.03 * Focusing);
@@ -76,6 +78,23 @@ public class PotentialFitTests
         Assert.Equal(0.05, potential.Linear.FocusY, 1e-12);
         Assert.InRange(misfit, 0, 1e-10);
     }
+
+    [Fact]
+    public void Any_table_can_be_fitted_however_lopsided_and_wild() =>
+        Gen.Select(Gen.Int[2, 90], Gen.Int[2, 50], Gen.Double[-0.0195, 0.0195], Gen.Double[0, 0.02], Gen.Int[-9, 0]).Check(60, shape =>
+        {
+            var ((columns, rows, shiftM, tameM, exponent), random) = (shape, new Random(3));
+            var table = Table((x, y) => Math.Max(Math.Abs(x), 4 * Math.Abs(y)) < tameM ? Tame(x, y) : Wild(), columns, rows, shiftM);
+
+            var (potential, misfit) = PotentialFit.Of(table);
+
+            Assert.InRange(misfit, 0, 1);
+            Assert.True(double.IsFinite(potential.Linear.FocusX + potential.Linear.FocusY));
+
+            (double, double) Tame(double x, double y) => exponent < -7 ? default : Kick(x, y, Math.Pow(10, exponent / 2.0));
+
+            (double, double) Wild() => (random.NextDouble(), random.NextDouble());
+        });
 
     [Fact]
     public void The_field_and_the_period_are_found_from_the_kicks()

@@ -138,7 +138,8 @@ public class DeviceSiteTests
     {
         var folder = Repository.Shared("machines/nsls2/wigglers");
         using var scratch = new TempFolder();
-        var rows = File.ReadLines(Path.Combine(folder, "kickmaps.csv")).Where(row => !(without30Mm && row.Contains(",30,", StringComparison.Ordinal)));
+        var rows = File.ReadLines(Path.Combine(folder, "kickmaps.csv"))
+            .Where(row => !(without30Mm && row.Contains(",30,", StringComparison.Ordinal)));
         var table = scratch.Write("maps.csv", string.Join('\n', rows).Replace("../", $"{folder}/../", StringComparison.Ordinal));
         var site = Site.Load(folder, $"--kickMaps={table}");
         var (model, design) = (new RingModel(site), MachineState.Design(site));
