@@ -67,7 +67,7 @@ internal static class SiteLoader
             OrbitMode = mode,
             Beam = beam,
             TrimFamilies = [.. options.TuneTrim.Families.Select(family => elements.Find(family).RemoveAll(at => lattice.Elements[at].Normal(1) == 0))],
-            Files = [path, .. file.Files, .. new[] { options.Channels, options.Excitation, options.Reference, options.Simulator.Settings }.OfType<string>()],
+            Files = [path, .. file.Files, .. Tables(options, kickMaps).Append(options.Simulator.Settings).OfType<string>()],
             LatticeIdentity = latticeIdentity,
             Identity = Identity(options, latticeIdentity, kickMaps),
             Warnings = [.. file.Notes, .. findings.Warnings],
@@ -136,13 +136,19 @@ internal static class SiteLoader
         return contradictions.Where(contradiction => contradiction.Holds).Select(contradiction => contradiction.Message);
     }
 
+    /// <summary>The files beside the lattice's that decide the model; null for a table that the site does without.</summary>
+    private static string?[] Tables(SiteFile options, List<KickMapRow> kickMaps)
+    {
+        string?[] maps = kickMaps.Count == 0 ? [] : [options.KickMaps, .. kickMaps.Select(row => row.Map.Path).Distinct()];
+        return [options.Channels, options.Excitation, options.Reference, .. maps];
+    }
+
     private static string Identity(SiteFile options, string latticeIdentity, List<KickMapRow> kickMaps)
     {
         var lattice = options.Lattice with { File = null, Treatments = [] };
         var treatments = options.Lattice.Treatments.OrderBy(treatment => treatment.Key, StringComparer.Ordinal);
         var keys = JsonSerializer.Serialize(new { latticeIdentity, lattice, treatments, options.Beam, options.Orbit, options.TuneTrim });
-        string?[] maps = kickMaps.Count == 0 ? [] : [options.KickMaps, .. kickMaps.Select(row => row.Map.Path).Distinct()];
-        string?[] tables = [options.Channels, options.Excitation, options.Reference, .. maps];
+        var tables = Tables(options, kickMaps);
         return Hash([Encoding.UTF8.GetBytes(keys), .. tables.Select(table => string.IsNullOrEmpty(table) ? [] : File.ReadAllBytes(table))]);
     }
 

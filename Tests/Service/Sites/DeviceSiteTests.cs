@@ -110,6 +110,7 @@ public class DeviceSiteTests
         Assert.Contains("no channel gives the PHASE of D#1, so it is taken as 0 mm", warnings);
         Assert.Contains("the kicks of D#1 are stronger at a wider gap", warnings);
         Assert.Contains("no channel gives the GAP of D#2", warnings);
+        Assert.Contains(small.Folder.PathOf("weak.txt"), site.Files);
         Assert.NotEqual(site.Identity, small.Load().Identity);
     }
 
