@@ -124,6 +124,12 @@ internal static class CheckCommand
 
     private static void WarnOfRecords(Site site, MachineProbe probe, Findings findings)
     {
+        // These are faults of the channel table, not of the network.
+        foreach (var (pv, read) in probe.Probes.Where(pair => pair.Value.Failure is ReadFailure.Array or ReadFailure.NoSuchElement))
+        {
+            findings.Error(new(site.Options.Channels!), $"{pv} {read.Reason}");
+        }
+
         foreach (var problem in probe.RecordProblems.Where(problem => problem.Kind == ProblemKind.Coarse))
         {
             findings.Warn(new("machine"), problem.Message);
@@ -142,7 +148,7 @@ internal static class CheckCommand
     /// <summary>The PVs that gave no number, each with its reason; or one line, if nothing answered at all.</summary>
     private static ImmutableArray<(string Line, int Pvs)> Unread(Site site, MachineProbe probe)
     {
-        var failed = probe.Probes.Where(pair => pair.Value.Failure is not null).ToList();
+        var failed = probe.Probes.Where(pair => pair.Value.Failure is not (null or ReadFailure.Array or ReadFailure.NoSuchElement)).ToList();
         return probe.Probes.Values.All(each => each.Failure == ReadFailure.NotFound)
             ? [($"{SiteAudit.Count(probe.Probes.Keys, "PV")}; check EPICS_CA_ADDR_LIST and the firewall", failed.Count)]
             : [.. failed.Select(pair => ($"{pair.Key} ({site.Find(pair.Key)!.Label}) {pair.Value.Reason}", 1))];

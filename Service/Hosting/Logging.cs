@@ -12,7 +12,7 @@ namespace Aia.Service.Hosting;
 
 internal static class Logging
 {
-    private const string Template = "{Timestamp:yyyy-MM-dd HH:mm:ss.fff zzz} {Level:u3} {Message:lj}";
+    private const string Template = "{Timestamp:yyyy-MM-dd HH:mm:ss.fff zzz} {Level:u3} {Message:l}";
     private const int FileBytes = 20 << 20, FilesKept = 31;
 
     /// <summary>To standard error, and to daily files if there is a folder. A full disk loses lines, and nothing else.</summary>

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using Aia.Epics.ChannelAccess;
 using Aia.Service.Pipeline;
@@ -88,6 +89,28 @@ public sealed class WaveformTests : IDisposable
         await writer.WriteAsync("Q:SP", new(53.5, 9, 55.5), Eventually.Deadline);
 
         await Eventually.TrueAsync(() => readback?.Value.Numbers is [53.5, 0, 55.5]);
+    }
+
+    [Fact]
+    public async Task The_daemon_follows_an_array_its_journal_replays_it_and_check_refuses_it_with_no_index()
+    {
+        var (port, state, rows) = (Loopback.FreePort(), _site.Folder.PathOf("state"), _site.Folder.PathOf("rows.csv"));
+        using var demo = new AiaProcess(["demo", _site.Path, "--quiet-machine", "--port", $"{port}", $"--folders:state={state}"]);
+        await using var results = new PvWatch(port, "AIA:");
+        await using var machine = new PvWatch(port + 2, "");
+        using var bare = new SmallSite("element,quantity,pv,scale\nQF,K1L,Q:RB,0.01\n");
+        var before = (await results.UntilAsync("TUNE:X", sample => sample.Value.Number > 0)).Value.Number;
+
+        await machine.WriteAsync("Q:SP", new(53.8, 0, 55.5));
+        var after = (await results.UntilAsync("TUNE:X", sample => sample.Value.Number > before + 0.01)).Value.Number;
+        using var check = new AiaProcess(["check", bare.Path], Loopback.Variables(port + 2));
+
+        Assert.Equal(2, await check.ExitCodeAsync());
+        Assert.Contains("Q:RB is an array of 3 elements", check.Printed);
+        demo.Signal(AiaProcess.Terminate);
+        await demo.ExitCodeAsync();
+        await Cli.RunAsync("replay", _site.Path, "--input", state, "--out", rows);
+        Assert.Equal(after, double.Parse(Shift.ReadRows(rows)[^1]["tune_x"], CultureInfo.InvariantCulture), 1e-12);
     }
 
     [Fact]
