@@ -44,6 +44,7 @@ internal static class CheckCommand
             }
 
             output.WriteLine($"{site.Name}: {site.Lattice.CircumferenceM:F3} m, {SiteAudit.Inventory(site)}; orbit mode {$"{site.OrbitMode}".ToLowerInvariant()}.");
+            SiteAudit.Devices(site).ToList().ForEach(output.WriteLine);
             SiteAudit.CheckFiles(site, findings);
             await CheckDaemonKeysAsync(site, findings, cancellation);
             var (state, source) = FirstSettings(site, findings);

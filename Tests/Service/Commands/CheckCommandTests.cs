@@ -18,6 +18,7 @@ public sealed class CheckCommandTests
 
         Assert.Equal(0, exitCode);
         Assert.Contains("735 supplies on 780 magnets, and 180 BPMs; orbit mode design.", output);
+        Assert.Matches(@"DW_08: maps for gaps of 15 to 40 mm, open from \d+ mm; fitted within 0\.\d+ %; wall at x = -30 to 30 mm", output);
         Assert.Contains("Errors: 0. PVs not connected: 0. Warnings: 0.", output);
     }
 
