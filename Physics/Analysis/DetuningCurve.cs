@@ -16,11 +16,11 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
     /// <summary>A valid tune is promised to this. A kink so large, between neighbours, is the mark of a resonance.</summary>
     private const double ValidTuneError = 1e-3;
 
-    /// <summary>The first round sees only part of a slow drift. A longer track may drift by twice as much.</summary>
-    private const double SettledDrift = 2e-4;
+    /// <summary>A short track sees only part of a slow drift, so the margin to the promise is wide.</summary>
+    private const double SettledDrift = 1.5e-4;
 
-    /// <summary>Vertical motion that grows faster will pull the horizontal tune once it is large.</summary>
-    private const double SettledGrowth = 0.15;
+    /// <summary>In the first round. Actions that move faster, even a vertical one that is still small, will pull the tune later.</summary>
+    private const double SettledUnrest = 0.005, SettledGrowth = 0.15;
 
     /// <summary>The closed orbit has no phase, but a particle this near has the same tune.</summary>
     private const double LeastAmplitudeM = 1e-6;
@@ -43,10 +43,10 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
 
     private static double Near(double reference, double tune) => tune + Math.Round(reference - tune);
 
-    private static bool IsSettled(ProbeParticle particle)
+    private static bool ActionsAreSettled(ProbeParticle particle)
     {
-        var allowedDrift = particle.Turns > ProbeParticle.FirstTurns ? 2 * SettledDrift : SettledDrift;
-        return particle.TuneDrift < allowedDrift && (particle.VerticalGrowth < SettledGrowth || particle.Turns == ProbeParticle.LastTurns);
+        var rounds = (double)particle.Turns / ProbeParticle.FirstTurns;
+        return particle.Unrest < rounds * SettledUnrest && particle.VerticalGrowth < rounds * SettledGrowth;
     }
 
     /// <summary>The tune's distance from the line between its neighbours, drawn against the square of the amplitude.</summary>
@@ -94,12 +94,13 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
     private DetuningPoint Describe(ProbeParticle particle, double trackedTune, bool smooth)
     {
         var amplitudeM = particle.Offset[0];
+        var regular = smooth && ActionsAreSettled(particle) && Holds(edges.Aperture, amplitudeM) && Holds(edges.OffPlaneAperture, amplitudeM);
         var point = new DetuningPoint
         {
             AmplitudeM = amplitudeM,
             Tune = trackedTune,
             Source = TuneSource.Tracking,
-            Valid = smooth && IsSettled(particle) && Holds(edges.Aperture, amplitudeM) && Holds(edges.OffPlaneAperture, amplitudeM),
+            Valid = regular && particle.TuneDrift < SettledDrift,
         };
         if (tori.LevelThrough(amplitudeM / ring.Scale.X) is not { } level || tori.At(level) is not { Motion: { } motion })
         {
@@ -112,6 +113,7 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
         {
             Tune = sound ? motion.Tune + whole : trackedTune,
             Source = sound ? TuneSource.Invariant : TuneSource.Tracking,
+            Valid = point.Valid || (regular && sound),
             Spread = motion.Spread,
             Residual = motion.Residual,
             Contour = Contour(amplitudeM, trackedTune),

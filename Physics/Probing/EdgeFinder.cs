@@ -23,6 +23,8 @@ internal static class EdgeFinder
     /// <summary>Each shrinks the grid by more than half.</summary>
     private const int MostRefinements = 6;
 
+    private const int MostCatchUps = 3;
+
     /// <summary>How far out to launch where nothing is lost.</summary>
     private const double UnboundedReachM = 0.02;
 
@@ -55,21 +57,35 @@ internal static class EdgeFinder
             probe.Advance([.. rays.SelectMany(ray => ray.Relevant)], ProbeParticle.FirstTurns / FirstRoundParts);
         }
 
-        var turns = ProbeParticle.FirstTurns;
-        for (; turns < ObservedTurns; turns *= 2)
+        FollowOn(probe, Kept, particle => !particle.IsRegular);
+
+        // Those that took the lanes may have been lost, and those inside them were passed over.
+        for (var pass = 0; pass < MostCatchUps; pass++)
         {
-            probe.Advance(LeastRegular(FollowedOnRay), turns);
+            FollowOn(probe, Kept, particle => particle.IsChaotic);
         }
 
-        probe.Finish(LeastRegular(FollowedOnRayInLastRound), LastRoundTurns);
+        ProbedRay[] Kept() => Array.FindAll(rays, ray => ray.IsResolved || !mayRefine);
+    }
 
-        // None, once all that matter are on tori.
-        ProbeParticle[] LeastRegular(int onRay)
+    /// <summary>Each later round runs only if a particle that is in doubt waits for it.</summary>
+    private static void FollowOn(Probe probe, Func<ProbedRay[]> kept, Func<ProbeParticle, bool> inDoubt)
+    {
+        for (var turns = ProbeParticle.FirstTurns; turns < ObservedTurns; turns *= 2)
         {
-            var kept = Array.FindAll(rays, ray => ray.IsResolved || !mayRefine);
-            var inDoubt = kept.SelectMany(ray => ray.Inside.SkipLast(BorderParticles)).Any(one => one.Turns == turns && !one.IsRegular);
-            var candidates = kept.SelectMany(ray => ray.Inside).Where(particle => particle.Turns == turns);
-            return inDoubt ? [.. candidates.OrderByDescending(particle => particle.Unrest).Take(onRay * Math.Max(2, kept.Length))] : [];
+            probe.Advance(LeastRegular(turns, FollowedOnRay), turns);
+        }
+
+        probe.Finish(LeastRegular(ObservedTurns, FollowedOnRayInLastRound), LastRoundTurns);
+
+        ProbeParticle[] LeastRegular(int turns, int onRay)
+        {
+            var rays = kept();
+            var needed = rays.SelectMany(ray => ray.Inside.SkipLast(BorderParticles)).Where(Waits).Any(inDoubt);
+            var waiting = rays.SelectMany(ray => ray.Inside).Where(Waits).OrderByDescending(particle => particle.Unrest);
+            return needed ? [.. waiting.Take(onRay * Math.Max(2, rays.Length))] : [];
+
+            bool Waits(ProbeParticle particle) => particle.Turns == turns && !particle.Finished;
         }
     }
 }

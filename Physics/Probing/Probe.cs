@@ -39,6 +39,7 @@ internal sealed record Probe(Bunch Bunch, NormalModes Modes)
         var survived = Bunch.Track(Array.ConvertAll(particles, particle => particle.Point), turns);
         foreach (var (i, particle) in particles.Index())
         {
+            particle.Finished = true;
             particle.Lost = !survived[i];
         }
     }

@@ -17,7 +17,10 @@ internal sealed class ProbeParticle(NormalModes modes, Vector256<double> offset)
     /// <summary>A particle whose averages move by less is taken to be on a torus.</summary>
     private const double RegularUnrest = 0.01;
 
-    // Both put a change on the scale of a relative change of the total action. They only decide who is tracked on.
+    /// <summary>One whose averages move by more may be lost soon. Weaker chaos is a thin layer between tori.</summary>
+    private const double ChaoticUnrest = 0.1;
+
+    // Both put a change on the scale of a relative change of the total action.
     private const double TuneWeight = 10, VerticalGrowthWeight = 0.01;
 
     /// <summary>Window k spans the first 64·2ᵏ turns.</summary>
@@ -37,6 +40,9 @@ internal sealed class ProbeParticle(NormalModes modes, Vector256<double> offset)
     public int Turns { get; private set; }
 
     public bool Lost { get; set; }
+
+    /// <summary>It has had a last round, which <see cref="Turns"/> and the averages leave out.</summary>
+    public bool Finished { get; set; }
 
     /// <summary>The horizontal tune over all completed rounds, up to an integer.</summary>
     public double Tune => _whole[Completed][0];
@@ -59,6 +65,8 @@ internal sealed class ProbeParticle(NormalModes modes, Vector256<double> offset)
     }
 
     public bool IsRegular => Unrest < RegularUnrest;
+
+    public bool IsChaotic => Unrest > ChaoticUnrest;
 
     private int Completed => Math.Max(1, Turns == Windows[_window].Length ? _window : _window - 1);
 

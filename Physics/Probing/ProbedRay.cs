@@ -14,9 +14,6 @@ internal sealed class ProbedRay
     /// <summary>An edge with fewer steps inside it is looked for again, on a finer grid.</summary>
     private const int LeastSteps = 28;
 
-    /// <summary>Only a particle whose averages move this much may still be lost soon. Weaker chaos is a thin layer between tori.</summary>
-    private const double ChaoticUnrest = 0.1;
-
     private readonly double _boundM;
 
     public ProbedRay(Probe probe, Vector256<double> direction, double boundM, bool bounded)
@@ -49,7 +46,7 @@ internal sealed class ProbedRay
     public bool IsResolved => EdgeM >= _boundM * LeastSteps / Steps;
 
     /// <summary>The last launch point before the first that is lost or plainly chaotic: another grid might lose a particle there.</summary>
-    public double LowestEdgeM => DistanceM(FirstIndex(i => Particles[i].Lost || Particles[i].Unrest > ChaoticUnrest) - 1);
+    public double LowestEdgeM => DistanceM(FirstIndex(i => Particles[i].Lost || Particles[i].IsChaotic) - 1);
 
     /// <summary>Where two neighbours are lost: another grid might step over a single loss.</summary>
     public double HighestEdgeM => DistanceM(FirstLostPair);
