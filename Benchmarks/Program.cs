@@ -11,6 +11,7 @@ var root = new RootCommand("Benchmarks of aia. Run them in Release, on a quiet m
 {
     SpeedBenchmark.Create(),
     AccuracyBenchmark.Create(),
+    JitterBenchmark.Create(),
     FootprintBenchmark.Create(),
     OrbitFitBenchmark.Create(),
     HiddenRingBenchmark.Create(),

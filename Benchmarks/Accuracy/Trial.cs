@@ -27,8 +27,12 @@ internal sealed record Trial(int Unstable, ImmutableArray<EdgeTrial> Edges, Immu
             var options = new TrackingOptions { Threads = 1, StepM = StepM(momentum.RingOptics) };
             var tracked = MidPlaneTracking.Track(momentum, new(options, default))!;
             var again = MidPlaneTracking.Edges(momentum, new(options with { StepM = 1.01 * options.StepM }, default));
-            edges.Add(Side(momentum, tracked, side => side.PlusM, again.StepM * again.Plus.Steps));
-            edges.Add(Side(momentum, tracked, side => side.MinusM, again.StepM * again.Minus.Steps));
+            if (momentum.Aperture is not null || tracked.PlusLimit != ApertureLimit.None || tracked.MinusLimit != ApertureLimit.None)
+            {
+                edges.Add(Side(momentum, tracked, side => side.PlusM, again.StepM * again.Plus.Steps));
+                edges.Add(Side(momentum, tracked, side => side.MinusM, again.StepM * again.Minus.Steps));
+            }
+
             tunes.AddRange(momentum.Detuning.Zip(tracked.Tunes, (point, tune) => new TuneTrial(
                 point.Valid,
                 point.Source == TuneSource.Invariant,

@@ -6,6 +6,9 @@ namespace Aia.Physics.Analysis;
 /// <summary>The analysis at one momentum. Unless the motion is stable, it holds only the status and the message.</summary>
 public sealed record MomentumAnalysis
 {
+    /// <summary>The points of each torus that is kept, and the most points of a detuning curve whose amplitudes were not asked for.</summary>
+    internal const int TorusPoints = RayFan.StandardCount, DetuningPoints = DetuningCurve.MaxPoints;
+
     internal MomentumAnalysis()
     {
     }
@@ -70,5 +73,5 @@ public readonly record struct MidPlaneAperture(double PlusM, double MinusM);
 
 /// <summary>Bounds on an aperture. They are a step apart at a sharp edge, and far apart at a chaotic one.</summary>
 /// <param name="Low">Inside this, no particle was plainly chaotic.</param>
-/// <param name="High">Here neighbouring particles were lost.</param>
+/// <param name="High">Here neighbouring particles were soon lost.</param>
 public readonly record struct ApertureRange(MidPlaneAperture Low, MidPlaneAperture High);

@@ -9,6 +9,8 @@ namespace Aia.Physics.Invariants;
 /// <summary>Evenly spaced rays in the horizontal mode's plane, and Fourier integration over their angle.</summary>
 internal sealed class RayFan
 {
+    public const int StandardCount = 64;
+
     private readonly Rows _cosines, _sines;
 
     public RayFan(int count)
@@ -23,7 +25,7 @@ internal sealed class RayFan
     }
 
     /// <summary>Twice as many measured no more accurate against tracking.</summary>
-    public static RayFan Standard { get; } = new(64);
+    public static RayFan Standard { get; } = new(StandardCount);
 
     /// <summary>Enough for the tune of a torus that is nearly round, at half the cost.</summary>
     public static RayFan Coarse { get; } = new(32);

@@ -9,10 +9,10 @@ namespace Aia.Physics.Probing;
 internal static class EdgeFinder
 {
     /// <summary>For the two rays of the mid-plane, this many fill the vectors of the widest processor.</summary>
-    private const int FollowedOnRay = 16, FollowedOnRayInLastRound = 8;
+    private const int LanesOnRay = 8;
 
-    /// <summary>Few edges move between these 768 turns and 1,024, and each turn of so few particles costs as much as one of 26.</summary>
-    private const int ObservedTurns = 512, LastRoundTurns = 256;
+    /// <summary>Few edges move between these 768 turns and 1,024, and a turn of a few particles costs nearly as much as one of 32.</summary>
+    private const int ObservedTurns = 4 * ProbeParticle.FirstTurns, LastRoundTurns = 256;
 
     /// <summary>Between them, the particles beyond the edge so far are given up.</summary>
     private const int FirstRoundParts = 4;
@@ -20,10 +20,11 @@ internal static class EdgeFinder
     /// <summary>Losing one of the outermost particles moves the edge by less than its own scatter.</summary>
     private const int BorderParticles = 2;
 
+    /// <summary>Late losses are few, so the last round is worth its cost only for a particle a tenth inside the edge.</summary>
+    private const int LastRoundBorderParticles = 5;
+
     /// <summary>Each shrinks the grid by more than half.</summary>
     private const int MostRefinements = 6;
-
-    private const int MostCatchUps = 3;
 
     /// <summary>How far out to launch where nothing is lost.</summary>
     private const double UnboundedReachM = 0.02;
@@ -57,35 +58,49 @@ internal static class EdgeFinder
             probe.Advance([.. rays.SelectMany(ray => ray.Relevant)], ProbeParticle.FirstTurns / FirstRoundParts);
         }
 
+        StepOverThinLayers(probe, rays);
         FollowOn(probe, Kept, particle => !particle.IsRegular);
-
-        // Those that took the lanes may have been lost, and those inside them were passed over.
-        for (var pass = 0; pass < MostCatchUps; pass++)
+        if (StepOverThinLayers(probe, rays))
         {
-            FollowOn(probe, Kept, particle => particle.IsChaotic);
+            FollowOn(probe, Kept, particle => !particle.IsRegular);
         }
 
         ProbedRay[] Kept() => Array.FindAll(rays, ray => ray.IsResolved || !mayRefine);
     }
 
-    /// <summary>Each later round runs only if a particle that is in doubt waits for it.</summary>
+    /// <summary>
+    /// One particle lost between tori has met a thin layer. If two beside it survive, most grids would step over that layer, and
+    /// so does the edge: else it would jump there and back on noise. Returns whether any ray did.
+    /// </summary>
+    private static bool StepOverThinLayers(Probe probe, ProbedRay[] rays)
+    {
+        var thin = Array.FindAll(rays, ray => ray.EndsBetweenTori);
+        var survived = probe.Survive(thin.SelectMany(ray => ray.BesideFirstLost), ObservedTurns + LastRoundTurns);
+        ProbeParticle[] substitutes = [.. thin.Where((_, i) => survived[2 * i] && survived[(2 * i) + 1]).Select(ray => ray.StepOverFirstLost())];
+        probe.Advance(substitutes, ProbeParticle.FirstTurns);
+        return substitutes.Length > 0;
+    }
+
+    /// <summary>A round runs only if a particle in doubt waits for it. All such go on, and the next least regular fill the lanes.</summary>
     private static void FollowOn(Probe probe, Func<ProbedRay[]> kept, Func<ProbeParticle, bool> inDoubt)
     {
-        for (var turns = ProbeParticle.FirstTurns; turns < ObservedTurns; turns *= 2)
+        const int First = ProbeParticle.FirstTurns;
+        probe.Advance(Chosen(kept(), First, inDoubt, BorderParticles, 2 * LanesOnRay), First);
+        probe.Advance(Chosen(kept(), 2 * First, inDoubt, BorderParticles, LanesOnRay), 2 * First);
+        probe.Finish(Chosen(kept(), ObservedTurns, particle => particle.IsChaotic, LastRoundBorderParticles, LanesOnRay), LastRoundTurns);
+    }
+
+    private static ProbeParticle[] Chosen(ProbedRay[] rays, int turns, Func<ProbeParticle, bool> inDoubt, int border, int lanesOnRay)
+    {
+        var inside = Array.ConvertAll(rays, ray => ray.Inside);
+        if (!inside.Any(ray => ray.SkipLast(border).Any(particle => Waits(particle) && inDoubt(particle))))
         {
-            probe.Advance(LeastRegular(turns, FollowedOnRay), turns);
+            return [];
         }
 
-        probe.Finish(LeastRegular(ObservedTurns, FollowedOnRayInLastRound), LastRoundTurns);
+        ProbeParticle[] waiting = [.. inside.SelectMany(ray => ray).Where(Waits).OrderByDescending(particle => particle.Unrest)];
+        return [.. waiting.Take(Math.Max(lanesOnRay * Math.Max(2, rays.Length), waiting.Count(inDoubt)))];
 
-        ProbeParticle[] LeastRegular(int turns, int onRay)
-        {
-            var rays = kept();
-            var needed = rays.SelectMany(ray => ray.Inside.SkipLast(BorderParticles)).Where(Waits).Any(inDoubt);
-            var waiting = rays.SelectMany(ray => ray.Inside).Where(Waits).OrderByDescending(particle => particle.Unrest);
-            return needed ? [.. waiting.Take(onRay * Math.Max(2, rays.Length))] : [];
-
-            bool Waits(ProbeParticle particle) => particle.Turns == turns && !particle.Finished;
-        }
+        bool Waits(ProbeParticle particle) => particle.Turns == turns && !particle.Finished;
     }
 }

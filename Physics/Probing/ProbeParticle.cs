@@ -105,6 +105,7 @@ internal sealed class ProbeParticle(NormalModes modes, Vector256<double> offset)
         Turns++;
     }
 
+    /// <summary>In turns.</summary>
     [MethodImpl(Inline)]
     private static double Angle(Vector256<double> normalised) => Math.Atan2(normalised[1], normalised[0]) / Math.Tau;
 }

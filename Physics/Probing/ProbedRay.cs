@@ -14,11 +14,16 @@ internal sealed class ProbedRay
     /// <summary>An edge with fewer steps inside it is looked for again, on a finer grid.</summary>
     private const int LeastSteps = 28;
 
+    private readonly Probe _probe;
+    private readonly Vector256<double> _direction;
     private readonly double _boundM;
+
+    /// <summary>The last launch point inside the first thin layer that was stepped over.</summary>
+    private double _beforeThinLayerM = double.PositiveInfinity;
 
     public ProbedRay(Probe probe, Vector256<double> direction, double boundM, bool bounded)
     {
-        (_boundM, Bounded) = (boundM, bounded);
+        (_probe, _direction, _boundM, Bounded) = (probe, direction, boundM, bounded);
         DistancesM = [.. Enumerable.Range(1, Steps - 1).Where(step => step > SparseSteps || step % 2 == 0).Select(step => boundM * step / Steps)];
         Particles = Array.ConvertAll(DistancesM, distanceM => probe.Launch(distanceM * direction));
     }
@@ -46,14 +51,44 @@ internal sealed class ProbedRay
     public bool IsResolved => EdgeM >= _boundM * LeastSteps / Steps;
 
     /// <summary>The last launch point before the first that is lost or plainly chaotic: another grid might lose a particle there.</summary>
-    public double LowestEdgeM => DistanceM(FirstIndex(i => Particles[i].Lost || Particles[i].IsChaotic) - 1);
+    public double LowestEdgeM => Math.Min(_beforeThinLayerM, DistanceM(FirstIndex(i => Particles[i].Lost || Particles[i].IsChaotic) - 1));
 
-    /// <summary>Where two neighbours are lost: another grid might step over a single loss.</summary>
+    /// <summary>Where two neighbours are lost in the first round: another grid might step over a single loss, or outlast a slow one.</summary>
     public double HighestEdgeM => DistanceM(FirstLostPair);
 
-    private int FirstLostPair => FirstIndex(i => Particles[i].Lost && (i + 1 == Particles.Length || Particles[i + 1].Lost));
+    /// <summary>Whether the particles on both sides of the first loss are on tori.</summary>
+    public bool EndsBetweenTori => Inside.Count is > 0 and var lost && lost + 2 < Particles.Length
+        && new[] { lost - 1, lost + 1, lost + 2 }.All(i => Particles[i] is { Lost: false, Turns: >= ProbeParticle.FirstTurns, IsRegular: true });
+
+    /// <summary>Two launch points, a third of a step inside and outside the first loss.</summary>
+    public Vector256<double>[] BesideFirstLost => [(FirstLostM - ThirdOfStepM) * _direction, (FirstLostM + ThirdOfStepM) * _direction];
+
+    private double ThirdOfStepM => _boundM / (3 * Steps);
+
+    private int FirstLostPair => FirstIndex(i => IsLostEarly(i) && IsLostEarly(i + 1));
+
+    /// <summary>Puts a new particle in the place of the first that was lost, at the inner of the points beside it.</summary>
+    public ProbeParticle StepOverFirstLost()
+    {
+        var lost = Inside.Count;
+        _beforeThinLayerM = Math.Min(_beforeThinLayerM, EdgeM);
+        DistancesM[lost] -= ThirdOfStepM;
+        Particles[lost] = _probe.Launch(DistancesM[lost] * _direction);
+        return Particles[lost];
+    }
+
+    private bool IsLostEarly(int index) => index == Particles.Length || Particles[index] is { Lost: true, Turns: < ProbeParticle.FirstTurns };
 
     private double DistanceM(int index) => index < 0 ? 0 : index < DistancesM.Length ? DistancesM[index] : _boundM;
 
-    private int FirstIndex(Func<int, bool> condition) => Enumerable.Range(0, Particles.Length).FirstOrDefault(condition, Particles.Length);
+    private int FirstIndex(Func<int, bool> condition)
+    {
+        var index = 0;
+        while (index < Particles.Length && !condition(index))
+        {
+            index++;
+        }
+
+        return index;
+    }
 }

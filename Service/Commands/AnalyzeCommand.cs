@@ -23,13 +23,13 @@ internal static class AnalyzeCommand
     {
         var file = LatticeFile.Read(request.Path, request.File);
         var lattice = request.QuadrupoleFringes ? file.Lattice.WithQuadrupoleFringes() : file.Lattice;
-        var analysis = Analyzer.Analyze(request.ExactHamiltonian ? lattice.WithExactHamiltonian() : lattice, request.Analysis);
+        var analysis = Analyzer.AnalyzeUntil(request.ExactHamiltonian ? lattice.WithExactHamiltonian() : lattice, request.Analysis, cancellation);
         var notes = SmallAngleError.Note(analysis.Lattice, "--exact-hamiltonian") is { } note ? file.Notes.Add(note) : file.Notes;
         var beam = request.Beam?.Study(analysis.Lattice, cancellation);
         var study = new Study(analysis)
         {
             Tracking = request.Tracking is { } tracking ? Analyzer.Confirm(analysis, tracking, cancellation) : null,
-            Transverse = request.Full ? Analyzer.EstimateTransverse(analysis) : null,
+            Transverse = request.Full ? Analyzer.EstimateTransverse(analysis, request.Tracking ?? new(), cancellation) : null,
             Dispersion = request.Full ? Analyzer.Dispersion(analysis) : null,
             Footprints = request.Footprint is { } footprint ? Footprints(analysis, footprint, cancellation) : [],
             ResonantTerms = request.Full ? ResonantTerms.Of(analysis.OnMomentum) : null,

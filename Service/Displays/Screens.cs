@@ -82,7 +82,7 @@ internal sealed class Screens(Catalogue catalogue)
     }
 
     private Graph Detuning(Rectangle box) => new(box, "Detuning", "x from the closed orbit (mm)", "Fractional tune x",
-        [Curve("Tracked", "ADD:TRACKED:X", "ADD:TRACKED:TUNE", Orange, markers: true), Curve("Invariant", "ADD:X", "ADD:TUNE", Blue)]);
+        [Curve("Tracked", "ADD:TRACKED:X", "ADD:TRACKED:TUNE", Orange, markers: true), Curve("Estimate", "ADD:X", "ADD:TUNE", Blue)]);
 
     private Readout Value(Rectangle box, string pv, int fontPx) => new(box, pv, fontPx, _pvs[pv].IsText);
 

@@ -37,8 +37,9 @@ internal static class Judge
         foreach (var rule in quantity.Rules)
         {
             var raised = previous?.Concerns.FirstOrDefault(concern => concern.Topic == quantity.Topic && concern.Rule?.Kind == rule.Kind);
+            var weight = rule.IsWithinScatter?.Invoke(view) == true ? 0.5 : 1;
             if (Measure(rule, value, reference) is { } measure
-                && Level(rule, measure, raised?.Status, view.Site.Options.Alarms.Hysteresis) is { } status)
+                && Level(rule, weight * measure, raised?.Status, view.Site.Options.Alarms.Hysteresis) is { } status)
             {
                 var message = rule.Words?.Invoke(view, measure) ?? Words(rule, quantity, value, reference, measure, status);
                 yield return new(status, quantity.Topic, message) { Rule = rule, Cause = Cause(rule, status) };

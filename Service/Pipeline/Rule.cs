@@ -26,6 +26,9 @@ internal sealed record Rule(RuleKind Kind, double? Minor, double? Major)
     /// <summary>The message, from the view and what was measured. Null takes the judge's own words.</summary>
     public Func<View, double, string>? Words { get; init; }
 
+    /// <summary>Where this holds, noise alone could have moved the number so far, and the thresholds count double.</summary>
+    public Func<View, bool>? IsWithinScatter { get; init; }
+
     /// <summary>Where that topic has as grave a concern, this one only repeats it, and stays out of the message.</summary>
     public Topic? Echoes { get; init; }
 

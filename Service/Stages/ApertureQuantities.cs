@@ -10,7 +10,7 @@ namespace Aia.Service.Stages;
 /// <summary>The first stage's aperture, detuning and invariant.</summary>
 internal static class ApertureQuantities
 {
-    public const int DetuningPoints = 64, TorusPoints = 64;
+    public const int DetuningPoints = MomentumAnalysis.DetuningPoints, TorusPoints = MomentumAnalysis.TorusPoints;
 
     public const string Guidance =
         "The aperture has shrunk, which costs injection efficiency and lifetime. WHY:1 names the input most to blame; check it against its setpoint.";
@@ -28,6 +28,25 @@ internal static class ApertureQuantities
             ? 100 * (1 - Math.Min(now.PlusM / then.PlusM, now.MinusM / then.MinusM))
             : null;
 
+    /// <summary>
+    /// Whether the side that has lost most could still be where the reference's was: its upper bound reaches that one's lower bound.
+    /// A chaotic edge moves so on noise alone.
+    /// </summary>
+    public static bool RangesOverlap((MidPlaneAperture Edge, ApertureRange? Range) now, (MidPlaneAperture Edge, ApertureRange? Range) then)
+    {
+        var (high, low) = (now.Range?.High, then.Range?.Low);
+        return now.Edge.PlusM / then.Edge.PlusM < now.Edge.MinusM / then.Edge.MinusM ? high?.PlusM > low?.PlusM : high?.MinusM > low?.MinusM;
+    }
+
+    /// <summary>The same, for a view and its reference.</summary>
+    public static bool RangesOverlap(View view, Func<View, MidPlaneAperture?> aperture, Func<RingAnalysis, MomentumAnalysis?> momentum)
+    {
+        return view.Reference?.View is { } reference && (aperture(view), aperture(reference)) is ({ } now, { } then)
+            && RangesOverlap((now, Range(view)), (then, Range(reference)));
+
+        ApertureRange? Range(View each) => each.Result.Analysis is { } analysis ? momentum(analysis)?.ApertureRange : null;
+    }
+
     private static IEnumerable<Quantity> OnMomentum(AlarmOptions alarms)
     {
         return
@@ -36,11 +55,27 @@ internal static class ApertureQuantities
             Side("MINUS", "-x", aperture => aperture.MinusM),
             Number(Loss.Name, "Aperture lost against the reference", "%", 1, view => LossPercent(view, each => each.Result.Aperture)) with
             {
-                Rules = [Rule.Of(RuleKind.High, alarms.LossPercent) with { Words = (_, loss) => $"the aperture is {loss:F0} % below the reference" }],
+                Rules =
+                [
+                    Rule.Of(RuleKind.High, alarms.LossPercent) with
+                    {
+                        Words = (_, loss) => $"the aperture is {loss:F0} % below the reference",
+                        IsWithinScatter = view => RangesOverlap(view, each => each.Result.Aperture, analysis => analysis.OnMomentum),
+                    },
+                ],
                 Guidance = Guidance,
             },
             Number("DA:TORUS:PLUS", "Outermost closed torus towards +x", "mm", 1, view => MmPerM * Stable(view)?.OutermostTorusAperture?.PlusM),
             Number("DA:TORUS:MINUS", "Outermost closed torus towards -x", "mm", 1, view => MmPerM * Stable(view)?.OutermostTorusAperture?.MinusM),
+            .. Bounds("PLUS", "+x", aperture => aperture?.PlusM),
+            .. Bounds("MINUS", "-x", aperture => aperture?.MinusM),
+        ];
+
+        static Quantity[] Bounds(string side, string towards, Func<MidPlaneAperture?, double?> read) =>
+        [
+            Number($"DA:X:{side}:LOW", $"Aperture towards {towards}, lower bound", "mm", 1, view => MmPerM * read(Stable(view)?.ApertureRange?.Low)),
+            Number($"DA:X:{side}:HIGH", $"Aperture towards {towards}, upper bound", "mm", 1, view => MmPerM * read(Stable(view)?.ApertureRange?.High)),
+            Number($"DA:OFFPLANE:{side}", $"Aperture towards {towards}, off the mid-plane", "mm", 1, view => MmPerM * read(Stable(view)?.OffPlaneAperture)),
         ];
 
         Quantity Side(string side, string towards, Func<MidPlaneAperture, double> read) =>
@@ -66,7 +101,15 @@ internal static class ApertureQuantities
             .. others.SelectMany(momentum => new[] { Side(momentum, "plus", "+x", edge => edge?.PlusM), Side(momentum, "minus", "-x", edge => edge?.MinusM) }),
             Number(loss.Name, "Largest aperture loss off momentum", "%", 1, view => others.Count == 0 ? 0 : Worst(view).Percent) with
             {
-                Rules = [Rule.Of(RuleKind.High, site.Options.Alarms.OffMomentumLossPercent) with { Words = LostOffMomentum, Echoes = Loss }],
+                Rules =
+                [
+                    Rule.Of(RuleKind.High, site.Options.Alarms.OffMomentumLossPercent) with
+                    {
+                        Words = LostOffMomentum,
+                        Echoes = Loss,
+                        IsWithinScatter = view => others.Count > 0 && Overlaps(view, momenta.IndexOf(Worst(view).Delta)),
+                    },
+                ],
                 Guidance = "Lifetime suffers first. WHY:1 names the input most to blame; check the sextupoles and the chromaticity.",
             },
             ByMomentum("DA:DELTA:RESONANT", "1 where a resonance makes it doubtful", "", 0, momentum => momentum.Resonance is null ? 0 : 1),
@@ -78,6 +121,9 @@ internal static class ApertureQuantities
         static MidPlaneAperture? Edge(MomentumAnalysis? momentum) => momentum is { Optics: null } ? new(0, 0) : momentum?.Aperture;
 
         static MidPlaneAperture? EdgeAt(View view, int index) => Edge(view.Result.Analysis?.Momenta.ElementAtOrDefault(index));
+
+        static bool Overlaps(View view, int index) =>
+            RangesOverlap(view, each => EdgeAt(each, index), analysis => analysis.Momenta.ElementAtOrDefault(index));
 
         // Where the reference has no aperture either, nothing is lost.
         (double Delta, double? Percent) Worst(View view) => others
@@ -105,7 +151,7 @@ internal static class ApertureQuantities
         return
         [
             .. Detuning("ADD", "", DetuningPoints, view => Stable(view)?.Detuning),
-            Waveform("ADD:ALL:DELTA", "Momentum of each torus in ADD:ALL", "", 4, allPoints, view =>
+            Waveform("ADD:ALL:DELTA", "Momentum of each point in ADD:ALL", "", 4, allPoints, view =>
                 view.Result.Analysis?.Momenta.SelectMany(momentum => momentum.Detuning.Select(_ => (double?)momentum.Delta))),
             .. Detuning("ADD:ALL", ", all momenta", allPoints, view => view.Result.Analysis?.Momenta.SelectMany(momentum => momentum.Detuning)),
             Number("AI:ORDER", "Order of the invariant", "", 0, view => Stable(view)?.Order) with { IsDetail = true },
@@ -122,11 +168,12 @@ internal static class ApertureQuantities
     {
         return
         [
-            Each("X", "Amplitude of each torus", "mm", 2, point => MmPerM * point.AmplitudeM),
-            Each("TUNE", "Fractional tune on each", "", 5, point => point.Tune),
+            Each("X", "Amplitude of each tune", "mm", 2, point => MmPerM * point.AmplitudeM),
+            Each("TUNE", "Fractional tune at each", "", 5, point => point.Tune),
             Each("SPREAD", "Rotation number's spread", "", 5, point => point.Spread),
             Each("RESIDUAL", "Residual of each torus", "", 5, point => point.Residual),
             Each("VALID", "1 where the tune is valid", "", 0, point => point.Valid ? 1 : 0),
+            Each("SOURCE", "0 invariant, 1 short track", "", 0, point => (int?)point.Source),
         ];
 
         Quantity Each(string name, string description, string units, int precision, Func<DetuningPoint, double?> read) =>

@@ -36,7 +36,7 @@ internal static class TrackingStage
             Side("MINUS", "-x", aperture => aperture.MinusM),
             Number(loss.Name, "Tracked aperture lost", "%", 1, view => LossPercent(view, each => OnMomentum(each)?.Aperture)) with
             {
-                Rules = [Rule.Of(RuleKind.High, alarms.LossPercent) with { Words = Lost, Echoes = Loss }],
+                Rules = [Rule.Of(RuleKind.High, alarms.LossPercent) with { Words = Lost, Echoes = Loss, IsWithinScatter = IsWithinScatter }],
                 Guidance = Guidance,
             },
             Choice("DA:TRACKED:LIMIT:PLUS", "What ends the aperture towards +x", LimitStates, view => (int?)OnMomentum(view)?.PlusLimit),
@@ -58,6 +58,11 @@ internal static class TrackingStage
         ];
 
         static double? Disagreement(View view) => OnMomentum(view) is { } tracked ? 100 * tracked.Disagreement ?? 0 : null;
+
+        // The first stage's ranges know no walls.
+        static bool IsWithinScatter(View view) =>
+            OnMomentum(view) is { PlusLimit: ApertureLimit.Dynamic, MinusLimit: ApertureLimit.Dynamic }
+            && RangesOverlap(view, each => OnMomentum(each)?.Aperture, analysis => analysis.OnMomentum);
 
         static string Lost(View view, double percent) => $"the tracked aperture is {percent:F0} % below the reference";
 

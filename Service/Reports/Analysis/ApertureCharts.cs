@@ -22,12 +22,14 @@ internal static class ApertureCharts
         return new("Aperture against momentum", "δ (%)", "Aperture in x (mm)",
         [
             BothSides("Outermost torus", Mark.Dashed, Ink.Faint, i => momenta[i].Estimate.OutermostTorusAperture),
+            BothSides("Estimate's bounds", Mark.ThinLine, Ink.Model, i => momenta[i].Estimate.ApertureRange?.Low),
+            BothSides(null, Mark.ThinLine, Ink.Model, i => momenta[i].Estimate.ApertureRange?.High),
             BothSides("Estimate", Mark.LineAndMarkers, Ink.Model, i => momenta[i].Estimate.Optics is null ? default(MidPlaneAperture) : momenta[i].Estimate.Aperture),
             BothSides("Tracked", Mark.LineAndMarkers, Ink.Tracked, i => momenta[i].Tracked?.Aperture),
             Trace.Of("Momentum aperture", Mark.Crosses, Ink.Plain, limits.Select(delta => (delta, 0.0))),
         ]);
 
-        Trace BothSides(string label, Mark mark, Ink ink, Func<int, MidPlaneAperture?> at) => Trace.Of(label, mark, ink,
+        Trace BothSides(string? label, Mark mark, Ink ink, Func<int, MidPlaneAperture?> at) => Trace.Of(label, mark, ink,
         [
             .. momenta.Select((pair, i) => (pair.Estimate.Delta * 100, at(i)?.PlusM * 1e3)),
             (double.NaN, null),

@@ -31,7 +31,8 @@ internal static class StudyFigures
 
         Study At(ImmutableArray<double> momenta)
         {
-            var analysis = Analyzer.Analyze(study.Analysis.Lattice, options with { Momenta = momenta, AmplitudesM = [], KeepContours = true });
+            var analysis = Analyzer.AnalyzeUntil(
+                study.Analysis.Lattice, options with { Momenta = momenta, AmplitudesM = [], KeepContours = true }, cancellation);
             var midPlane = tracking is null ? null : Analyzer.Confirm(analysis, tracking with { PoincareSections = true, FrequencyMap = false, MomentumAperture = false }, cancellation);
             return study with
             {

@@ -52,6 +52,9 @@ internal static class StudyJson
         ["closedOrbit"] = momentum.Optics is { } optics ? Point(optics.ClosedOrbit) : null,
         ["fractionalTune"] = Pair(momentum.Optics?.FractionalTune),
         ["apertureMm"] = Aperture(momentum.Aperture),
+        ["apertureLowMm"] = Aperture(momentum.ApertureRange?.Low),
+        ["apertureHighMm"] = Aperture(momentum.ApertureRange?.High),
+        ["offPlaneApertureMm"] = Aperture(momentum.OffPlaneAperture),
         ["outermostTorusMm"] = Aperture(momentum.OutermostTorusAperture),
         ["trackedApertureMm"] = tracked is null ? null : new JsonObject
         {
@@ -61,6 +64,7 @@ internal static class StudyJson
             ["turns"] = turns,
             ["plusLimit"] = Name(tracked.PlusLimit),
             ["minusLimit"] = Name(tracked.MinusLimit),
+            ["warning"] = tracked.Warning,
         },
         ["disagreement"] = Number(tracked?.Disagreement),
         ["detuning"] = new JsonObject
@@ -71,6 +75,7 @@ internal static class StudyJson
             ["spread"] = Array(momentum.Detuning, point => Number(point.Spread)),
             ["residual"] = Array(momentum.Detuning, point => Number(point.Residual)),
             ["valid"] = Array(momentum.Detuning, point => point.Valid),
+            ["source"] = Array(momentum.Detuning, point => point.Source is { } source ? Name(source) : null),
         },
         ["anharmonicity"] = FootprintJson.From(momentum.Anharmonicity),
         ["footprint"] = FootprintJson.From(footprint),

@@ -8,7 +8,7 @@ namespace Aia.Service.Reports.Analysis;
 /// <summary>A study as tables for a person.</summary>
 internal static class StudyTables
 {
-    /// <summary>Unless the user chose the amplitudes, a table shows about this many of the tori.</summary>
+    /// <summary>Unless the user chose the amplitudes, a table shows about this many of the points.</summary>
     private const int DetuningRows = 16;
 
     public static IEnumerable<ReportTable> From(Study study) =>
@@ -57,44 +57,52 @@ internal static class StudyTables
 
     private static ReportTable Apertures(Study study) => new(
         $"Aperture from the closed orbit (mm){(study.Tracking is { } tracking ? $", tracked for {tracking.Turns} turns" : "")}",
-        ["δ (%)", "Side", "Estimate", "Outermost\ntorus", "Tracked", "Step", "Limit", "Estimate\noff by (%)"],
+        ["δ (%)", "Side", "Estimate", "Range", "Outermost\ntorus", "Tracked", "Step", "Limit", "Estimate\noff by (%)"],
         [.. study.Momenta.SelectMany(pair => (IEnumerable<ImmutableArray<string>>)
         [
             ApertureRow(pair.Estimate, pair.Tracked, "+x", aperture => aperture?.PlusM * 1e3, pair.Tracked?.PlusLimit),
             ApertureRow(pair.Estimate, pair.Tracked, "-x", aperture => aperture?.MinusM * 1e3, pair.Tracked?.MinusLimit),
         ])]);
 
-    private static ImmutableArray<string> ApertureRow(MomentumAnalysis momentum, TrackedMomentum? tracked, string side, Func<MidPlaneAperture?, double?> mm, ApertureLimit? limit) =>
+    private static ImmutableArray<string> ApertureRow(
+        MomentumAnalysis momentum, TrackedMomentum? tracked, string side, Func<MidPlaneAperture?, double?> mm, ApertureLimit? limit) =>
     [
         Number(momentum.Delta * 100, "0.00#"),
         side,
         Number(mm(momentum.Aperture), "F2"),
+        momentum.ApertureRange is { } range ? $"{mm(range.Low):F1}–{mm(range.High):F1}" : Missing,
         Number(mm(momentum.OutermostTorusAperture), "F2"),
         Number(mm(tracked?.Aperture), "F2"),
         Number(tracked?.StepM * 1e3, "0.###"),
         limit is { } met ? LimitText(met) : Missing,
-        Number(limit == ApertureLimit.Dynamic ? 100 * ((mm(momentum.Aperture) / mm(tracked?.Aperture)) - 1) : null, "+0;-0;0"),
+        Number(limit == ApertureLimit.Dynamic && mm(tracked?.Aperture) > 0
+            ? 100 * ((mm(momentum.Aperture) / mm(tracked?.Aperture)) - 1)
+            : null, "+0;-0;0"),
     ];
 
     private static IEnumerable<string> Warnings(Study study) =>
     [
         .. study.Analysis.Momenta.Prepend(study.Analysis.OnMomentum).DistinctBy(momentum => momentum.Delta)
             .Where(momentum => momentum.Message is not null).Select(momentum => $"{DeltaText(momentum.Delta)}: {momentum.Message}"),
-        .. study.Transverse?.Resonance is { } resonance ? [$"x-y estimate: near the resonance {resonance}, where it is doubtful"] : Array.Empty<string>(),
+        .. study.Momenta.Where(pair => pair.Tracked?.Warning is not null).Select(pair => $"{DeltaText(pair.Estimate.Delta)}: {pair.Tracked!.Warning}"),
+        .. study.Transverse?.Resonance is { } resonance
+            ? [$"x-y plane: near the resonance {resonance}, where the invariants are doubtful"]
+            : Array.Empty<string>(),
     ];
 
     private static ReportTable Detuning(MomentumAnalysis momentum, TrackedMomentum? tracked, bool thin)
     {
         var (count, stride) = (momentum.Detuning.Length, thin ? Math.Max(1, momentum.Detuning.Length / DetuningRows) : 1);
 
-        // Counting from both ends picks the same tori on both sides.
+        // Counting from both ends treats both sides alike.
         return new(
             $"Detuning at {DeltaText(momentum.Delta)}",
-            ["x (mm)", "νx, invariant", "νx, tracked", "Spread", "Residual", "Valid"],
+            ["x (mm)", "νx", "From", "νx, tracked", "Spread", "Residual", "Valid"],
             [.. momentum.Detuning.Index().Where(pair => Math.Min(pair.Index, count - 1 - pair.Index) % stride == stride / 2).Select(pair => (ImmutableArray<string>)
             [
                 Number(pair.Item.AmplitudeM * 1e3, "F2"),
                 Number(pair.Item.Tune, "F6"),
+                pair.Item.Source is { } source ? Json.Name(source) : Missing,
                 Number(tracked?.Tunes[pair.Index], "F6"),
                 Number(pair.Item.Spread, "0.0e+0"),
                 Number(pair.Item.Residual, "0.0e+0"),

@@ -25,8 +25,8 @@ internal static class TorusCharts
         [
             Trace.Of("Tracked", Mark.Dots, Ink.Tracked, kept),
             Trace.Of("Lost", Mark.Markers, Ink.Fourth, lost),
-            Trace.OfCurves("Tori", Mark.ThinLine, Ink.Model, shown.Where(torus => torus.Valid).Select(Outline)),
-            Trace.OfCurves("Not valid", Mark.ThinLine, Ink.Faint, shown.Where(torus => !torus.Valid).Select(Outline)),
+            Trace.OfCurves("Tori", Mark.ThinLine, Ink.Model, shown.Where(IsSound).Select(Outline)),
+            Trace.OfCurves("Not valid", Mark.ThinLine, Ink.Faint, shown.Where(torus => !IsSound(torus)).Select(Outline)),
             Trace.Of("Outermost", Mark.Dashed, Ink.Plain, Closed(momentum.OutermostTorus)),
             Trace.Of("Estimate", Mark.Crosses, Ink.Plain, Edges(momentum.Aperture).Select(xMm => (xMm + (momentum.Optics!.ClosedOrbit.XM * 1e3), momentum.Optics.ClosedOrbit.Px * 1e3))),
         ])
@@ -93,14 +93,19 @@ internal static class TorusCharts
         var points = momentum.Detuning;
         var trackedTunes = points.Select((point, i) => (X: point.AmplitudeM * 1e3, Y: tracked?.Tunes[i])).ToList();
 
-        // Beyond the aperture the invariant's tunes mean nothing, and would flatten the rest.
-        var inside = points.Where(point => point.Valid || momentum.Aperture is not { } edge || (point.AmplitudeM <= edge.PlusM && point.AmplitudeM >= -edge.MinusM));
-        var range = Interval.Around([.. inside.Select(point => point.Tune).Concat(trackedTunes.Select(point => point.Y)).OfType<double>()], 0.15, leastSpan: 1e-3);
+        // Beyond the aperture tunes are wild, and would flatten the rest.
+        var inside = points.Where(point => !(point.AmplitudeM > momentum.Aperture?.PlusM || -point.AmplitudeM > momentum.Aperture?.MinusM));
+        var tunes = inside.Select(point => point.Tune).Concat(trackedTunes.Select(point => point.Y));
+        var range = Interval.Around([.. tunes.OfType<double>()], 0.15, leastSpan: 1e-3);
         return new(title, Amplitude, "Fractional tune νx",
         [
             Trace.Of("Tracked", Mark.Markers, Ink.Tracked, trackedTunes),
             Tunes("Not valid", Mark.Dashed, Ink.Faint, i => points.Take(i + 2).Skip(i - 1).Any(point => !point.Valid)),
-            Tunes(withSpread ? "Invariant ± spread" : "Invariant", Mark.Line, Ink.Model, i => points[i].Valid),
+            Tunes("Short track", Mark.Crosses, Ink.Third, i => points[i] is { Valid: true, Source: TuneSource.Tracking }),
+            Tunes(withSpread ? "Invariant ± spread" : "Invariant", Mark.LineAndMarkers, Ink.Model, IsFromInvariant) with
+            {
+                Error = withSpread ? [.. points.Select(point => point.Spread ?? 0)] : null,
+            },
         ])
         {
             XRange = AmplitudeRange(momentum, tracked),
@@ -109,9 +114,9 @@ internal static class TorusCharts
         };
 
         Trace Tunes(string label, Mark mark, Ink ink, Func<int, bool> shown) =>
-            Trace.Of(label, mark, ink, points.Select((point, i) => (point.AmplitudeM * 1e3, shown(i) ? point.Tune : null)))
-                with
-            { Error = withSpread ? [.. points.Select(point => point.Spread ?? 0)] : null };
+            Trace.Of(label, mark, ink, points.Select((point, i) => (point.AmplitudeM * 1e3, shown(i) ? point.Tune : null)));
+
+        bool IsFromInvariant(int i) => points[i] is { Valid: true, Source: TuneSource.Invariant };
     }
 
     public static Chart Spread(MomentumAnalysis momentum, TrackedMomentum? tracked)
@@ -121,6 +126,8 @@ internal static class TorusCharts
         [
             Trace.Of("Spread", Mark.LineAndMarkers, Ink.Model, momentum.Detuning.Select(point => (point.AmplitudeM * 1e3, point.Spread))),
             Walls("Estimated aperture", Ink.Plain, momentum.Aperture),
+            Walls("Its bounds", Ink.Faint, momentum.ApertureRange?.Low),
+            Walls(null, Ink.Faint, momentum.ApertureRange?.High),
             Walls("Tracked aperture", Ink.Tracked, tracked?.Aperture),
         ])
         {
@@ -128,7 +135,7 @@ internal static class TorusCharts
             Note = WhyEmpty(momentum),
         };
 
-        Trace Walls(string label, Ink ink, MidPlaneAperture? aperture) =>
+        Trace Walls(string? label, Ink ink, MidPlaneAperture? aperture) =>
             Trace.OfCurves(label, Mark.Dashed, ink, Edges(aperture).Select(xMm => new[] { (xMm, 0), (xMm, top) }));
     }
 
@@ -141,7 +148,10 @@ internal static class TorusCharts
     /// <summary>Each torus crosses the x axis on both sides, so one side lists them all.</summary>
     private static List<DetuningPoint> Contours(MomentumAnalysis momentum) => [.. momentum.Detuning.Where(point => point.AmplitudeM > 0 && !point.Contour.IsEmpty)];
 
-    private static DetuningPoint? LargeTorus(MomentumAnalysis momentum) => Contours(momentum).LastOrDefault(torus => torus.Valid) ?? Contours(momentum).FirstOrDefault();
+    private static DetuningPoint? LargeTorus(MomentumAnalysis momentum) =>
+        Contours(momentum).LastOrDefault(IsSound) ?? Contours(momentum).FirstOrDefault();
+
+    private static bool IsSound(DetuningPoint torus) => torus is { Valid: true, Source: TuneSource.Invariant };
 
     private static double[] Edges(MidPlaneAperture? aperture) => aperture is { } edge ? [-edge.MinusM * 1e3, edge.PlusM * 1e3] : [];
 

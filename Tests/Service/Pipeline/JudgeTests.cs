@@ -39,6 +39,20 @@ public sealed class JudgeTests : IDisposable
     }
 
     [Theory]
+    [InlineData(26, 0.02, Status.Warning)]
+    [InlineData(26, 0.1, Status.Ok)]
+    [InlineData(22, 0.3, Status.Warning)]
+    [InlineData(22, 0.1, Status.Alarm)]
+    public void A_loss_that_a_chaotic_edge_could_explain_has_twice_the_limit(double plusMm, double uncertainty, object status)
+    {
+        var catalogue = Catalogue();
+
+        var view = Against(State(catalogue, plusMm, uncertainty: uncertainty), State(catalogue, uncertainty: uncertainty));
+
+        Assert.Equal(status, view.Status);
+    }
+
+    [Theory]
     [InlineData(18, Status.Ok, "All is well")]
     [InlineData(14, Status.Warning, "the aperture at δ = +1.5 % is 30 % below the reference")]
     [InlineData(null, Status.Alarm, "the aperture at δ = +1.5 % is 100 % below the reference")]
@@ -90,10 +104,12 @@ public sealed class JudgeTests : IDisposable
 
     private static View Against(View view, View reference) => (view with { Reference = new(reference, IsMarked: true) }).Judged();
 
-    private static View State(Catalogue catalogue, double plusMm = 30, double? offMomentumMm = 20, double tuneX = 33.22, double chromaticity = 2)
+    private static View State(
+        Catalogue catalogue, double plusMm = 30, double? offMomentumMm = 20, double tuneX = 33.22, double chromaticity = 2, double uncertainty = 0)
     {
         var optics = new LinearOptics(default, new(tuneX, 16.26), default, default);
-        var onMomentum = new MomentumAnalysis { Optics = optics, Aperture = new(plusMm / 1e3, 0.04) };
+        var range = new ApertureRange(new((1 - uncertainty) * plusMm / 1e3, 0.04), new((1 + uncertainty) * plusMm / 1e3, 0.04));
+        var onMomentum = new MomentumAnalysis { Optics = optics, Aperture = new(plusMm / 1e3, 0.04), ApertureRange = range };
         var offMomentum = offMomentumMm is { } mm ? new MomentumAnalysis { Optics = optics, Aperture = new(mm / 1e3, 0.03) } : new();
         var analysis = new RingAnalysis { OnMomentum = onMomentum, Momenta = [onMomentum, offMomentum], Chromaticity = new(chromaticity, 2) };
         return new(catalogue, new(new(default, []), null, analysis, []));
