@@ -9,7 +9,7 @@ namespace Aia.Physics.Formats.Elegant;
 internal static class ElegantDevices
 {
     /// <summary>K for a field of 1 T and a period of 1 m.</summary>
-    private const double KPerTeslaMetre = 93.3729;
+    public const double KPerTeslaMetre = 93.3729;
 
     /// <summary>
     /// Null for any other element, for one that is off or has a field that we do not model, and for one to be treated as a drift.

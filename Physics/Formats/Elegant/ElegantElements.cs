@@ -14,6 +14,7 @@ internal static class ElegantElements
         "NKICKS", "NSLICES", "INTEGRATIONORDER", "ORDER", "GROUP", "STEERING", "HSTEERING", "VSTEERING", "WEIGHT", "COFITPOINT", "FITPOINT",
         "EXPANDHAMILTONIAN", "SYNCHRAD", "ISR", "ISR1PART", "NONLINEAR", "SQRTORDER", "FRINGETYPE", "STEPSPERPERIOD",
         "OPTIMIZEFSE", "OPTIMIZEDX", "OPTIMIZEFSEONCE", "OPTIMIZEDXONCE", "REFERENCECORRECTION", "FORCEMODIFYMATRIX",
+        "R55", "R66",
     ];
 
     public static Element Convert(Definition d, ReadLog log)
@@ -140,6 +141,7 @@ internal static class ElegantElements
     {
         var (angle, isStraight) = (d["ANGLE"], d.Type == "CCBEND");
         var length = d.Type == "RBEN" ? ElementConversions.ArcOfChord(plain.LengthM, angle) : plain.LengthM;
+        var integral = d["FINT", isStraight ? 0 : 0.5];
         var bend = Placed(plain, d) with
         {
             Kind = ElementKind.Bend,
@@ -170,7 +172,7 @@ internal static class ElegantElements
         {
             EdgeAngleRad = isStraight ? (angle / 2) + (side == 1 ? -d["YAW"] : d["YAW"]) : d[$"E{side}"] + (d.Type == "RBEN" ? angle / 2 : 0),
             FullGapM = 2 * d["HGAP"],
-            FringeIntegral = d[$"FINT{side}", -1] is >= 0 and var own ? own : d["FINT", isStraight ? 0 : 0.5],
+            FringeIntegral = d[$"FINT{side}", -1] is >= 0 and var own ? own : integral,
             EdgeModel = d[$"EDGE{side}EFFECTS", 1] == 0 ? EdgeModel.None : EdgeModel.Brown,
         };
     }
