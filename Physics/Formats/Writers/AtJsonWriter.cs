@@ -216,7 +216,7 @@ internal sealed class AtJsonWriter(Lattice lattice, WriteLog log)
     /// <summary>Null unless AT's wiggler pass has this very field.</summary>
     private JsonObject? Wiggler(Element element, HalbachField? field)
     {
-        if (field is not { StartsAbruptly: true } || Math.Abs(Math.IEEERemainder(element.LengthM / field.PeriodM, 1)) > 1e-7)
+        if (field is not { StartsAbruptly: true } || field.WholePeriods(element.LengthM) is null)
         {
             return null;
         }
@@ -234,6 +234,7 @@ internal sealed class AtJsonWriter(Lattice lattice, WriteLog log)
     private JsonObject KickMap(Element element, InsertionDevice device)
     {
         log.Note(element.Name, "the device is a kick map, which does not radiate in AT; its table's edge is an aperture");
+        log.Note(element.Name, "some versions of pyAT load xtable and ytable as lists; make them numpy arrays before tracking");
         var extent = ElementMaps.TableExtent(device);
         var (xM, yM) = (Grid(extent.MinXM, extent.MaxXM, MapColumns), Grid(extent.MinYM, extent.MaxYM, MapRows));
         var (second, first) = (device.SecondOrder.Tabulate(xM, yM), device.FirstOrder.Tabulate(xM, yM));

@@ -157,6 +157,17 @@ internal sealed class ElegantWriter(Lattice lattice, WriteLog log)
     private void AddDevice(Element piece, InsertionDevice device)
     {
         var rigidityTm = ElementConversions.RigidityTm(WriteLog.EnergyGeV(lattice, piece));
+        if (device.Harmonics is { By: [var term], Bx: [] } field && term with { Amplitude = 1 } == HalbachTerm.Planar
+            && field.WholePeriods(piece.LengthM) is { } count)
+        {
+            var peakT = Number(term.Amplitude * field.CurvaturePerM * rigidityTm);
+            string[] settings = field.StartsAbruptly
+                ? [$"B_MAX={peakT}", $"PERIODS={count}", "SINUSOIDAL=1", "STEPS_PER_PERIOD=48"]
+                : [$"B={peakT}", $"POLES={2 * count}"];
+            _text.Add(piece.Name, field.StartsAbruptly ? "CWIGGLER" : "WIGGLER", [Length(piece), .. settings, .. Placement(piece)]);
+            return;
+        }
+
         if (!_mapFiles.TryGetValue(device, out var file))
         {
             file = log.AddCompanion(".sdds", KickMap(device, rigidityTm));

@@ -59,6 +59,13 @@ internal static class ElementMaps
     /// <summary>Where a device's table reaches: its own wall, or else as far as its potential holds and a vacuum chamber might.</summary>
     public static Extent TableExtent(InsertionDevice device) => device.Wall ?? device.SecondOrder.Extent.Intersect(Extent.Centred(0.06, 0.02));
 
+    /// <summary>Null unless the length is a whole number of periods.</summary>
+    public static int? WholePeriods(this HalbachField field, double lengthM)
+    {
+        var periods = lengthM / field.PeriodM;
+        return periods > 0.5 && Math.Abs(periods - Math.Round(periods)) < 1e-7 ? (int)Math.Round(periods) : null;
+    }
+
     /// <summary>A thin corrector, for kicks that are given in a frame rolled by that angle.</summary>
     public static Element Kicker(string name, double horizontalRad, double verticalRad, double rollRad = 0)
     {

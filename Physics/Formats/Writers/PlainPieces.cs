@@ -8,7 +8,7 @@ namespace Aia.Physics.Formats.Writers;
 /// bends with a gradient and a sextupole, thin multipoles, kickers, matrices, devices and thin apertures.
 /// </summary>
 /// <param name="log">For the notes.</param>
-/// <param name="holdsShifts">Whether a piece may keep its offsets. If not, the fields that they cause are written instead.</param>
+/// <param name="holdsShifts">Whether a straight, upright magnet may keep its offsets. Otherwise the fields that they cause are written instead.</param>
 internal sealed class PlainPieces(WriteLog log, bool holdsShifts)
 {
     /// <summary>The most phase in a slice. Simpson's rule then spreads a thin field to within 2e-5 of its effect.</summary>
@@ -218,8 +218,9 @@ internal sealed class PlainPieces(WriteLog log, bool holdsShifts)
                 : [kicker with { Kind = kind, LengthM = element.LengthM }];
         }
 
-        var centred = element;
-        if (!holdsShifts && (element.ShiftXM != 0 || element.ShiftYM != 0))
+        // Codes differ on how an offset combines with a bend or a roll.
+        var (centred, isUpright) = (element, element is { BendAngleRad: 0, RollRad: 0 } && element.SkewKnL.All(strength => strength == 0));
+        if (!(holdsShifts && isUpright) && (element.ShiftXM != 0 || element.ShiftYM != 0))
         {
             log.Note(element.Name, "an offset is written as the kicks and fields that it causes, which every version and reader follows");
             (field, centred) = (FedDown(field, element), element with { ShiftXM = 0, ShiftYM = 0 });
