@@ -14,10 +14,10 @@ internal sealed record ExportedFile(string Name, string Text);
 /// <param name="Notes">What the format could not hold, or holds in another way.</param>
 internal sealed record LatticeExport(ExportedFile Lattice, ImmutableArray<ExportedFile> Companions, ImmutableArray<string> Notes)
 {
-    /// <summary>The extension of <paramref name="fileName"/> decides the format. The title heads the file.</summary>
+    /// <summary>The extension of <paramref name="fileName"/> decides the format. The title and the remarks head the file.</summary>
     /// <exception cref="InputException">No format has that extension, or it needs an energy that the ring lacks.</exception>
-    public static LatticeExport Of(Lattice lattice, string fileName, string title) =>
-        WriterOf(fileName)(lattice, new(Path.GetFileName(fileName), title));
+    public static LatticeExport Of(Lattice lattice, string fileName, string title, ImmutableArray<string> remarks) =>
+        WriterOf(fileName)(lattice, new(Path.GetFileName(fileName), title, remarks));
 
     /// <exception cref="InputException">No format has that extension.</exception>
     public static void CheckName(string fileName) => WriterOf(fileName);

@@ -4,7 +4,7 @@ using Aia.Physics.Lattices;
 namespace Aia.Physics.Formats.Writers;
 
 /// <summary>What one writing has left out or changed, and the files that it needs beside its own.</summary>
-internal sealed class WriteLog(string fileName, string title)
+internal sealed class WriteLog(string fileName, string title, ImmutableArray<string> remarks)
 {
     private const int CommentWidth = 110;
 
@@ -13,7 +13,8 @@ internal sealed class WriteLog(string fileName, string title)
 
     public string Title => title;
 
-    public ImmutableArray<string> Notes => [.. _notes.Select(note => $"{Subjects(note.Value.First, note.Value.Subjects.Count)}: {note.Key}")];
+    public ImmutableArray<string> Notes =>
+        [.. remarks, .. _notes.Select(note => $"{Subjects(note.Value.First, note.Value.Subjects.Count)}: {note.Key}")];
 
     public static double EnergyGeV(Lattice lattice, Element device) =>
         lattice.EnergyGeV ?? throw new InputException($"{device.Name} is written by its field, so the ring's energy is needed.");
