@@ -65,7 +65,7 @@ public sealed class WriterTests
 
         var cavity = back.At("RF").Cavity!;
         Assert.Equal((2e6, Math.PI), (cavity.VoltageV, cavity.PhaseRad));
-        Assert.Equal(100 * 299_792_458 / ring.CircumferenceM, cavity.FrequencyHz, 1e-3);
+        Assert.Equal(100.0 * 299_792_458 / ring.CircumferenceM, cavity.FrequencyHz, 1e-3);
         Assert.Equal([pipe, jaws], back.Lattice.Elements.Select(element => element.Aperture).OfType<Aperture>().Distinct());
         Assert.Equal(12, back.Lattice.Elements.Count(element => element.Kind == ElementKind.Monitor));
     }
