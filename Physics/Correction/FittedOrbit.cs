@@ -6,7 +6,8 @@ namespace Aia.Physics.Correction;
 /// <param name="Lattice">The ring with the knobs applied.</param>
 /// <param name="X">The horizontal plane.</param>
 /// <param name="Y">The vertical plane.</param>
-/// <param name="ResidualRmsM">Readings less the fitted orbit, over the readings that were used; null where the ring has no stable orbit.</param>
+/// <param name="ResidualRmsM">Readings less the fitted orbit, over the readings that were used; null where the ring has no stable
+/// orbit.</param>
 internal sealed record FittedOrbit(Lattice Lattice, FittedPlane X, FittedPlane Y, double? ResidualRmsM);
 
 /// <summary>One plane of a fitted orbit.</summary>

@@ -15,11 +15,16 @@ internal static class MomentumOffset
 
         Element Weaken(Element element) => element switch
         {
-            { NormalKnL: [], SkewKnL: [], BendAngleRad: 0, HorizontalKickRad: 0, VerticalKickRad: 0, SolenoidKsL: 0, Device: null } => element,
+            { NormalKnL: [], SkewKnL: [], BendAngleRad: 0, HorizontalKickRad: 0, VerticalKickRad: 0, SolenoidKsL: 0, Device: null } =>
+                element,
             { BendAngleRad: 0 } => element.WithFieldScaled(scale),
             _ => element.WithFieldScaled(scale) with { Entrance = WeakenEdge(element.Entrance), Exit = WeakenEdge(element.Exit) },
         };
 
-        Face WeakenEdge(Face face) => face with { EdgeAngleRad = Math.Atan(Math.Tan(face.EdgeAngleRad) * scale), FringeIntegral = face.FringeIntegral * scale * scale };
+        Face WeakenEdge(Face face) => face with
+        {
+            EdgeAngleRad = Math.Atan(Math.Tan(face.EdgeAngleRad) * scale),
+            FringeIntegral = face.FringeIntegral * scale * scale,
+        };
     }
 }

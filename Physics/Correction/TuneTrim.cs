@@ -18,7 +18,8 @@ internal sealed class TuneTrim
     {
         _families = families;
         var (along, elements) = (reference.Along(), reference.Lattice.Elements);
-        var tunePerTrim = Matrix<double>.Build.Dense(2, families.Length, (row, family) => families[family].Sum(at => TuneShift(at, (Plane)row)));
+        var tunePerTrim =
+            Matrix<double>.Build.Dense(2, families.Length, (row, family) => families[family].Sum(at => TuneShift(at, (Plane)row)));
         MovesBothTunes = families.Length >= 2 && tunePerTrim.ConditionNumber() < 1e3;
         _trimPerTune = tunePerTrim.PseudoInverse();
 
@@ -27,7 +28,8 @@ internal sealed class TuneTrim
             var (entrance, exit) = (along[at == 0 ? ^1 : at - 1], along[at]);
 
             // The mean of the cubic through both ends' β and β′ = −2α.
-            var betaM = ((plane.Of(entrance.BetaM) + plane.Of(exit.BetaM)) / 2) + (elements[at].LengthM * (plane.Of(exit.Alpha) - plane.Of(entrance.Alpha)) / 6);
+            var betaM = ((plane.Of(entrance.BetaM) + plane.Of(exit.BetaM)) / 2)
+                + (elements[at].LengthM * (plane.Of(exit.Alpha) - plane.Of(entrance.Alpha)) / 6);
             return (plane == Plane.X ? 1 : -1) * betaM * elements[at].Normal(1) / (4 * Math.PI);
         }
     }
@@ -46,7 +48,8 @@ internal sealed class TuneTrim
         for (var step = 0; step < MaxSteps && RingOptics.Solve(Apply(lattice, [.. trims])).Modes is { FractionalTune: var tune }; step++)
         {
             target ??= new(Nearest(measured.X, tune.X), Nearest(measured.Y, tune.Y));
-            var miss = Vector<double>.Build.Dense([Math.IEEERemainder(target.Value.X - tune.X, 1), Math.IEEERemainder(target.Value.Y - tune.Y, 1)]);
+            var miss = Vector<double>.Build.Dense(
+                [Math.IEEERemainder(target.Value.X - tune.X, 1), Math.IEEERemainder(target.Value.Y - tune.Y, 1)]);
             if (miss.InfinityNorm() > largestShift)
             {
                 break;
@@ -78,5 +81,7 @@ internal sealed class TuneTrim
     }
 
     private static double Nearest(double measured, double own) =>
-        measured > 0.5 || Math.Abs(Math.IEEERemainder(measured - own, 1)) <= Math.Abs(Math.IEEERemainder(-measured - own, 1)) ? measured : -measured;
+        measured > 0.5 || Math.Abs(Math.IEEERemainder(measured - own, 1)) <= Math.Abs(Math.IEEERemainder(-measured - own, 1))
+            ? measured
+            : -measured;
 }

@@ -7,7 +7,9 @@ internal sealed record LineMember(string? Name, ImmutableArray<LineMember> Group
 
 internal sealed record BeamLine(string Name, SourceLocation Location, ImmutableArray<LineMember> Members);
 
-/// <summary>Writes nested lines out as a list of elements. The size is counted first, so a huge or endless line is refused at once.</summary>
+/// <summary>
+/// Writes nested lines out as a list of elements. The size is counted first, so a huge or endless line is refused at once.
+/// </summary>
 internal sealed class BeamLines(IReadOnlyDictionary<string, BeamLine> lines)
 {
     public const int MaxElements = 1_000_000, MaxDepth = 100;

@@ -14,7 +14,8 @@ internal static class ElementConversions
 
     public static double RigidityTm(double energyGeV) => energyGeV * 1e9 / LightSpeedMPerS;
 
-    public static double ArcOfChord(double chordM, double angleRad) => angleRad == 0 ? chordM : chordM * (angleRad / 2) / Math.Sin(angleRad / 2);
+    public static double ArcOfChord(double chordM, double angleRad) =>
+        angleRad == 0 ? chordM : chordM * (angleRad / 2) / Math.Sin(angleRad / 2);
 
     public static double Factorial(int n) => Enumerable.Range(1, n).Aggregate(1.0, (product, factor) => product * factor);
 
@@ -23,7 +24,9 @@ internal static class ElementConversions
     {
         double[] strengths = [.. byOrder];
         var order = Array.FindLastIndex(strengths, strength => strength != 0);
-        return order <= MaxOrder ? [.. strengths.AsSpan(0, order + 1)] : throw new InputException(location, $"{name} has a multipole above the limit of order {MaxOrder}");
+        return order <= MaxOrder
+            ? [.. strengths.AsSpan(0, order + 1)]
+            : throw new InputException(location, $"{name} has a multipole above the limit of order {MaxOrder}");
     }
 
     /// <summary>A turn of the coordinates about the beam's axis.</summary>
@@ -39,7 +42,10 @@ internal static class ElementConversions
     /// </summary>
     public static LinearMap MapBeforeDrift(double lengthM, Func<int, int, double> entry, Func<int, double> offset)
     {
-        return new([.. Enumerable.Range(0, 16).Select(i => Undrifted((i / 4) + 1, row => entry(row, (i % 4) + 1)))], Column(offset), Column(row => entry(row, 6)));
+        return new(
+            [.. Enumerable.Range(0, 16).Select(i => Undrifted((i / 4) + 1, row => entry(row, (i % 4) + 1)))],
+            Column(offset),
+            Column(row => entry(row, 6)));
 
         ImmutableArray<double> Column(Func<int, double> ofRow) => [.. Enumerable.Range(1, 4).Select(row => Undrifted(row, ofRow))];
 
@@ -49,13 +55,18 @@ internal static class ElementConversions
     /// <summary>The same element, passed backwards. Angle, roll and offsets stay.</summary>
     public static Element WithFacesSwapped(this Element element) => element.Entrance == element.Exit
         ? element
-        : element with { Entrance = element.Exit with { Map = element.Entrance.Map }, Exit = element.Entrance with { Map = element.Exit.Map } };
+        : element with
+        {
+            Entrance = element.Exit with { Map = element.Entrance.Map },
+            Exit = element.Entrance with { Map = element.Exit.Map },
+        };
 
     /// <summary>Rolls a bend's field, its design field included, while the design orbit stays in its plane.</summary>
     public static Element WithRollError(this Element element, double rollRad)
     {
         Complex[] rolled = [.. Enumerable.Range(0, Math.Max(1, Math.Max(element.NormalKnL.Length, element.SkewKnL.Length))).Select(n =>
-            new Complex(element.Normal(n) + (n == 0 ? element.BendAngleRad : 0), element.Skew(n)) * Complex.FromPolarCoordinates(1, -(n + 1) * rollRad))];
+            new Complex(element.Normal(n) + (n == 0 ? element.BendAngleRad : 0), element.Skew(n))
+                * Complex.FromPolarCoordinates(1, -(n + 1) * rollRad))];
         rolled[0] -= element.BendAngleRad;
         return element with { NormalKnL = [.. rolled.Select(term => term.Real)], SkewKnL = [.. rolled.Select(term => term.Imaginary)] };
     }

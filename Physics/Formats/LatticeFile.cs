@@ -42,7 +42,10 @@ public sealed record LatticeFile
             throw new InputException(file, $"{lattice.Name} has no elements");
         }
 
-        if (lattice.Elements.FirstOrDefault(element => !double.IsFinite(element.LengthM + element.HorizontalKickRad + element.VerticalKickRad + element.NormalKnL.Sum() + element.SkewKnL.Sum())) is { } faulty)
+        static bool Overflows(Element element) => !double.IsFinite(
+            element.LengthM + element.HorizontalKickRad + element.VerticalKickRad + element.NormalKnL.Sum() + element.SkewKnL.Sum());
+
+        if (lattice.Elements.FirstOrDefault(Overflows) is { } faulty)
         {
             throw new InputException(file, $"{faulty.Name} has a length or a strength that overflows");
         }
@@ -51,12 +54,15 @@ public sealed record LatticeFile
         if (Math.Abs(Math.Abs(bendRad) - Math.Tau) > BendToleranceRad)
         {
             var total = FormattableString.Invariant($"{bendRad:F6} rad ({double.RadiansToDegrees(bendRad):F3}°)");
-            var meaning = CellsPerTurn(lattice) is > 1 and var cells ? $": it is one cell of {cells}, and the results are for that cell" : "";
+            var meaning = CellsPerTurn(lattice) is > 1 and var cells
+                ? $": it is one cell of {cells}, and the results are for that cell"
+                : "";
             log.Note(file, lattice.Name, $"the total bend is {total}, not 2π{meaning}");
         }
     }
 
-    private static double TotalBendRad(Lattice lattice) => lattice.Elements.Sum(element => element.BendAngleRad * Math.Cos(element.RollRad));
+    private static double TotalBendRad(Lattice lattice) =>
+        lattice.Elements.Sum(element => element.BendAngleRad * Math.Cos(element.RollRad));
 
     /// <summary>Null unless a whole number of them makes a turn.</summary>
     private static int? CellsPerTurn(Lattice lattice)

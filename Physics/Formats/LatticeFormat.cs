@@ -103,7 +103,7 @@ internal static partial class LatticeFormat
         static ReadOnlySpan<char> Before(ReadOnlySpan<char> line, string mark) => line.IndexOf(mark) is >= 0 and var at ? line[..at] : line;
     }
 
-    [GeneratedRegex(@"^(%|#include:|[^!\n/]*: *(kquad|ksext|koct|csben\w*|ccbend|edrift|rfca|maxamp|malign|ukickmap|watch) *(,|$))", ByLine)]
+    [GeneratedRegex(@"^(%|#include:|[^!\n/]*: *(kquad|ksext|koct|csben\w*|ccbend|edrift|rfca|maxamp|malign|ukickmap) *(,|$))", ByLine)]
     private static partial Regex OnlyInElegant();
 
     [GeneratedRegex(@"^[^!\n""]*(:=|\w\[\w+\]|: *(sequence|constant|rfcavity|multipole)\b|\btwopi\b|, *tilt *(,|$))", ByLine)]

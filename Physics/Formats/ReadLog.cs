@@ -98,5 +98,8 @@ internal sealed class ReadLog(LatticeFileOptions options)
     }
 
     public ImmutableArray<string> Notes() =>
-        [.. _notes.Select(note => $"{note.Value.Location}: {note.Value.Subject}{(note.Value.Subjects.Count > 1 ? $" and {note.Value.Subjects.Count - 1} more" : "")}: {note.Key}")];
+        [.. _notes.Select(note => $"{note.Value.Location}: {Subjects(note.Value.Subject, note.Value.Subjects.Count)}: {note.Key}")];
+
+    /// <summary>The first of a note's subjects, and the number of the rest.</summary>
+    public static string Subjects(string first, int count) => count > 1 ? $"{first} and {count - 1} more" : first;
 }

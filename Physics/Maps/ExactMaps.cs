@@ -47,7 +47,9 @@ internal readonly struct ExactSector(double lengthM, double curvaturePerM, doubl
     }
 }
 
-/// <summary>The flow of h·x·(px² + py²)/(2(1+δ)), the leading term that a bend has beyond the small-angle ones. Each part is exact.</summary>
+/// <summary>
+/// The flow of h·x·(px² + py²)/(2(1+δ)), the leading term that a bend has beyond the small-angle ones. Each part is exact.
+/// </summary>
 internal readonly struct CurvedPath(double angleRad, double momentum) : IMap
 {
     private readonly double _a = angleRad / (2 * momentum);

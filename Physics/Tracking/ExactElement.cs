@@ -15,7 +15,9 @@ internal static class ExactElement
 
     private const int MostNodes = 4, MostPanels = 64;
 
-    /// <summary>Lobatto's rules of 2 to 5 points. Their end points cost nothing, since they merge with the drifts beside a magnet.</summary>
+    /// <summary>
+    /// Lobatto's rules of 2 to 5 points. Their end points cost nothing, since they merge with the drifts beside a magnet.
+    /// </summary>
     private static readonly (double Place, double Weight)[][] Lobatto =
     [
         [(0, 0.5), (1, 0.5)],

@@ -8,7 +8,8 @@ internal static class AtElements
     /// <summary>They touch only energy, time or output.</summary>
     private static readonly string[] Inert =
     [
-        "BeamLoadingCavity", "EnergyLoss", "QuantDiff", "SimpleQuantDiff", "SimpleRadiation", "WakeField", "ImpedanceTable", "LongtAperture", "BeamMoments", "SliceMoments",
+        "BeamLoadingCavity", "EnergyLoss", "QuantDiff", "SimpleQuantDiff", "SimpleRadiation", "WakeField", "ImpedanceTable",
+        "LongtAperture", "BeamMoments", "SliceMoments",
     ];
 
     public static Element Convert(AtElement source, double? energyGeV, ReadLog log)
@@ -21,11 +22,20 @@ internal static class AtElements
         {
             "Identity" or "Drift" or "ExactDrift" or "Aperture" or "EAperture" => Passive(plain, source, method, log),
             "Cavity" or "RFCavity" => plain,
-            "Corrector" => Steered(Ignoring(plain, source, method, log, "PolynomA", "PolynomB") with { Kind = ElementKind.Corrector }, source, angle => angle),
+            "Corrector" =>
+                Steered(
+                    Ignoring(plain, source, method, log, "PolynomA", "PolynomB") with { Kind = ElementKind.Corrector },
+                    source,
+                    angle => angle),
             "StrMPoleSymplectic4" or "ExactMultipole" => Straight(Ignoring(plain, source, method, log, "BendingAngle"), source, log),
             "ThinMPole" => Thin(plain, source, log),
-            "QuadMPoleFringe" => Straight(plain, source, log) with { Entrance = new() { QuadrupoleFringe = true }, Exit = new() { QuadrupoleFringe = true } },
-            "BndMPoleSymplectic4" or "BndMPoleSymplectic4FrgF" or "BndStrMPoleSymplectic4" => Bend(Straight(plain, source, log), source, exact: false, log),
+            "QuadMPoleFringe" => Straight(plain, source, log) with
+            {
+                Entrance = new() { QuadrupoleFringe = true },
+                Exit = new() { QuadrupoleFringe = true },
+            },
+            "BndMPoleSymplectic4" or "BndMPoleSymplectic4FrgF" or "BndStrMPoleSymplectic4" =>
+                Bend(Straight(plain, source, log), source, exact: false, log),
             "BndMPoleSymplectic4E2" => SecondOrderBend(Bend(Straight(plain, source, log), source, exact: false, log), source, method, log),
             "ExactSectorBend" or "ExactRectangularBend" or "ExactRectBend" => Bend(Straight(plain, source, log), source, exact: true, log),
             "QuadLinear" => Linear(plain, source, method, log),
@@ -33,7 +43,8 @@ internal static class AtElements
             "Matrix66" => plain with { Kind = ElementKind.Matrix },
             _ => AtDevices.Convert(plain, source, pass, method, energyGeV, log) ?? Other(plain, source, pass, method, log),
         };
-        if (pass is "BndStrMPoleSymplectic4" or "ExactRectangularBend" or "ExactRectBend" && element.NormalKnL.Any(strength => strength != 0))
+        if (pass is "BndStrMPoleSymplectic4" or "ExactRectangularBend" or "ExactRectBend"
+            && element.NormalKnL.Any(strength => strength != 0))
         {
             log.Note(source.Location, source.Name, $"{method} is approximated by a sector bend with the same field and faces");
         }
@@ -47,7 +58,8 @@ internal static class AtElements
         return AtPlacement.Apply(Scaled(element, source, log), source, log);
     }
 
-    private static string WithoutEnding(string text, string ending) => text.EndsWith(ending, StringComparison.Ordinal) ? text[..^ending.Length] : text;
+    private static string WithoutEnding(string text, string ending) =>
+        text.EndsWith(ending, StringComparison.Ordinal) ? text[..^ending.Length] : text;
 
     /// <summary>A ring that was saved for four-dimensional work has a passive pass on its cavities, which keep their settings.</summary>
     private static Cavity? CavityOf(AtElement source, string pass, ReadLog log)
@@ -111,8 +123,11 @@ internal static class AtElements
             log.Note(source.Location, source.Name, $"its length is taken as a drift, though {method} would skip it");
         }
 
-        var isMonitor = source.Class == "Monitor" || (source.Class is null or "Marker" && plain.LengthM == 0 && source.Name.StartsWith("BPM", StringComparison.OrdinalIgnoreCase));
-        var kind = isMonitor ? ElementKind.Monitor : method == "IdentityPass" && plain.LengthM == 0 ? ElementKind.Marker : ElementKind.Drift;
+        var isPlainMarker = source.Class is null or "Marker" && plain.LengthM == 0;
+        var isMonitor = source.Class == "Monitor" || (isPlainMarker && source.Name.StartsWith("BPM", StringComparison.OrdinalIgnoreCase));
+        var kind = isMonitor ? ElementKind.Monitor
+            : method == "IdentityPass" && plain.LengthM == 0 ? ElementKind.Marker
+            : ElementKind.Drift;
         return Ignoring(plain, source, method, log, "PolynomA", "PolynomB", "KickAngle", "BendingAngle") with { Kind = kind };
     }
 
@@ -134,7 +149,8 @@ internal static class AtElements
                 log.Note(source.Location, source.Name, "the soft part of the quadrupole fringe is ignored");
             }
 
-            if (source[flag] != 0 && source.Text("PassMethod")?.StartsWith("Exact", StringComparison.Ordinal) == true && magnet.NormalKnL.Skip(2).Any(strength => strength != 0))
+            if (source[flag] != 0 && source.Text("PassMethod")?.StartsWith("Exact", StringComparison.Ordinal) == true
+                && magnet.NormalKnL.Skip(2).Any(strength => strength != 0))
             {
                 log.Note(source.Location, source.Name, "the fringes of multipoles above the quadrupole are ignored");
             }
@@ -150,7 +166,8 @@ internal static class AtElements
             log.Note(source.Location, source.Name, "a thin multipole's length and vertical bend are ignored");
         }
 
-        return Steered(WithField(plain with { LengthM = 0, BendAngleRad = source["BendingAngle"] }, source, 1, log), source, angle => angle);
+        return Steered(
+            WithField(plain with { LengthM = 0, BendAngleRad = source["BendingAngle"] }, source, 1, log), source, angle => angle);
     }
 
     /// <summary>AT's coefficients have no factorial, and those above MaxOrder do nothing.</summary>
@@ -164,11 +181,22 @@ internal static class AtElements
         }
 
         element = element with { NormalKnL = Integrated(normal), SkewKnL = Integrated(skew) };
-        var order = source.Class switch { "Quadrupole" => 1, "Sextupole" => 2, null => Array.FindIndex(normal, coefficient => coefficient != 0), _ => -1 };
-        return element with { Kind = order switch { 1 => ElementKind.Quadrupole, 2 => ElementKind.Sextupole, _ => source.Class == "Corrector" ? ElementKind.Corrector : ElementKind.Multipole } };
+        var lowestOrder = Array.FindIndex(normal, coefficient => coefficient != 0);
+        var kind = (source.Class, lowestOrder) switch
+        {
+            ("Quadrupole", _) or (null, 1) => ElementKind.Quadrupole,
+            ("Sextupole", _) or (null, 2) => ElementKind.Sextupole,
+            ("Corrector", _) => ElementKind.Corrector,
+            _ => ElementKind.Multipole,
+        };
+        return element with { Kind = kind };
 
         ImmutableArray<double> Integrated(double[] coefficients) =>
-            ElementConversions.Strengths(coefficients.Take(terms).Select((coefficient, n) => coefficient == 0 ? 0 : coefficient * lengthM * ElementConversions.Factorial(n)), source.Name, source.Location);
+            ElementConversions.Strengths(
+                coefficients.Take(terms)
+                    .Select((coefficient, n) => coefficient == 0 ? 0 : coefficient * lengthM * ElementConversions.Factorial(n)),
+                source.Name,
+                source.Location);
     }
 
     private static double[] NormalCoefficients(AtElement source, ReadLog log)
@@ -239,11 +267,14 @@ internal static class AtElements
             log.Note(source.Location, source.Name, $"all of PolynomB but the gradient is ignored, as {method} ignores it");
         }
 
-        return Ignoring(plain, source, method, log, "PolynomA", "KickAngle").WithNormal(1, normal.ElementAtOrDefault(1) * plain.LengthM) with { Kind = ElementKind.Quadrupole };
+        return Ignoring(plain, source, method, log, "PolynomA", "KickAngle")
+            .WithNormal(1, normal.ElementAtOrDefault(1) * plain.LengthM) with
+        { Kind = ElementKind.Quadrupole };
     }
 
-    private static Element LinearBend(Element magnet, AtElement source) => magnet.WithNormal(0, source["ByError"] * source["BendingAngle"]) with
+    private static Element LinearBend(Element magnet, AtElement source) => magnet with
     {
+        NormalKnL = [source["ByError"] * source["BendingAngle"], magnet.Normal(1)],
         Kind = ElementKind.Bend,
         BendAngleRad = source["BendingAngle"],
         Entrance = new() { EdgeAngleRad = source["EntranceAngle"], FullGapM = source["FullGap"], FringeIntegral = source["FringeInt1"] },
@@ -262,7 +293,8 @@ internal static class AtElements
     }
 
     private static Aperture? Opening(AtElement source) =>
-        (source.Numbers("RApertures", 4) ?? (source.Text("PassMethod") == "AperturePass" ? source.Numbers("Limits", 4) : null)) is [var left, var right, var bottom, var top]
+        (source.Numbers("RApertures", 4) ?? (source.Text("PassMethod") == "AperturePass" ? source.Numbers("Limits", 4) : null))
+            is [var left, var right, var bottom, var top]
             ? new(left, right, bottom, top)
             : (source.Numbers("EApertures", 2) ?? source.Numbers("Axes", 2)) is [var x, var y] ? new(-x, x, -y, y, Elliptical: true) : null;
 }

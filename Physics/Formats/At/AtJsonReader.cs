@@ -20,7 +20,9 @@ internal static class AtJsonReader
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException)
         {
-            throw new InputException(new(path, (int)((fault as JsonException)?.LineNumber + 1 ?? 0)), $"is not valid JSON: {fault.Message.Split(" LineNumber:")[0]}");
+            throw new InputException(
+                new(path, (int)((fault as JsonException)?.LineNumber + 1 ?? 0)),
+                $"is not valid JSON: {fault.Message.Split(" LineNumber:")[0]}");
         }
     }
 

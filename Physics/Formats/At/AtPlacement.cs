@@ -30,29 +30,47 @@ internal static class AtPlacement
         var rollRad = Math.Atan2(r1[2], r1[0]);
         if (t1 is [_, 0, _, 0, ..] && Enumerable.Range(0, 4).All(i => t2[i] == -t1[i]) && IsRoll(r1, rollRad) && IsRoll(r2, -rollRad))
         {
-            return t1[0] == 0 && t1[2] == 0 && rollRad == 0 ? element : element with { ShiftXM = t2[0], ShiftYM = t2[2], RollRad = rollRad };
+            return t1[0] == 0 && t1[2] == 0 && rollRad == 0
+                ? element
+                : element with { ShiftXM = t2[0], ShiftYM = t2[2], RollRad = rollRad };
         }
 
         return element with
         {
-            Entrance = element.Entrance with { Map = Map(r1, [.. Enumerable.Range(0, 4).Select(row => Enumerable.Range(0, 4).Sum(i => r1[(row * Size) + i] * t1[i]))]) },
+            Entrance = element.Entrance with { Map = Map(r1, [.. Enumerable.Range(0, 4).Select(row => TimesTransverse(r1, row, t1))]) },
             Exit = element.Exit with { Map = Map(r2, [.. t2[..4]]) },
         };
     }
 
     private static LinearMap Map(double[] matrix, ImmutableArray<double> offset) =>
-        new([.. Enumerable.Range(0, 16).Select(i => matrix[(i / 4 * Size) + (i % 4)])], offset, [.. Enumerable.Range(0, 4).Select(row => matrix[(row * Size) + Delta])]);
+        new(
+            [.. Enumerable.Range(0, 16).Select(i => matrix[(i / 4 * Size) + (i % 4)])],
+            offset,
+            [.. Enumerable.Range(0, 4).Select(row => matrix[(row * Size) + Delta])]);
 
     private static double[] Product(double[] left, double[] right) =>
-        [.. Enumerable.Range(0, Size * Size).Select(at => Enumerable.Range(0, Size).Sum(i => left[(at / Size * Size) + i] * right[(i * Size) + (at % Size)]))];
+        [.. Enumerable.Range(0, Size * Size)
+            .Select(at => Enumerable.Range(0, Size).Sum(i => left[(at / Size * Size) + i] * right[(i * Size) + (at % Size)]))];
+
+    private static double TimesTransverse(double[] matrix, int row, double[] vector) =>
+        Enumerable.Range(0, 4).Sum(i => matrix[(row * Size) + i] * vector[i]);
 
     /// <summary>Only the transverse rows count. Files round their numbers to 15 digits.</summary>
     private static bool IsRoll(double[] matrix, double angleRad) =>
-        (matrix == Identity && angleRad == 0) || matrix.Zip(Roll(angleRad)).Take(4 * Size).All(entry => Math.Abs(entry.First - entry.Second) < 1e-14);
+        (matrix == Identity && angleRad == 0)
+            || matrix.Zip(Roll(angleRad)).Take(4 * Size).All(entry => Math.Abs(entry.First - entry.Second) < 1e-14);
 
     public static double[] Roll(double angleRad)
     {
         var (sin, cos) = Math.SinCos(angleRad);
-        return [cos, 0, sin, 0, 0, 0, 0, cos, 0, sin, 0, 0, -sin, 0, cos, 0, 0, 0, 0, -sin, 0, cos, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1];
+        return
+        [
+            cos, 0, sin, 0, 0, 0,
+            0, cos, 0, sin, 0, 0,
+            -sin, 0, cos, 0, 0, 0,
+            0, -sin, 0, cos, 0, 0,
+            0, 0, 0, 0, 1, 0,
+            0, 0, 0, 0, 0, 1,
+        ];
     }
 }

@@ -8,23 +8,30 @@ internal static class AtRing
 {
     private const double EvPerGeV = 1e9;
 
-    /// <summary>A RingParam among the elements gives the name, energy and periodicity. Each other one becomes exactly one element.</summary>
+    /// <summary>
+    /// A RingParam among the elements gives the name, energy and periodicity. Each other one becomes exactly one element.
+    /// </summary>
     public static Lattice Build(string path, string name, IReadOnlyList<AtElement> listed, ReadLog log)
     {
         var parameters = listed.FirstOrDefault(IsRingParam);
         AtElement[] parts = [.. listed.Where(element => !IsRingParam(element))];
-        var energyEv = new[] { parameters }.Concat(parts.Where(part => part.Class == "RFCavity")).Concat(parts).Select(element => element?["Energy"]).FirstOrDefault(energy => energy > 0);
+        var energyEv = new[] { parameters }.Concat(parts.Where(part => part.Class == "RFCavity")).Concat(parts)
+            .Select(element => element?["Energy"]).FirstOrDefault(energy => energy > 0);
         Element[] cell = [.. parts.Select(element => AtElements.Convert(element, log.Options.EnergyGeV ?? energyEv / EvPerGeV, log))];
         var cells = parameters?["Periodicity"] is { } stated and not 0 ? stated : CellsThatClose(cell, new(path), log);
         if (!double.IsInteger(cells) || cells < 1 || cells * Math.Max(1, cell.Length) > BeamLines.MaxElements)
         {
-            throw new InputException(parameters?.Location ?? new(path), $"the periodicity of {cells} must be a whole number that gives at most {BeamLines.MaxElements} elements");
+            throw new InputException(
+                parameters?.Location ?? new(path),
+                $"the periodicity of {cells} must be a whole number that gives at most {BeamLines.MaxElements} elements");
         }
 
-        return new(parameters?.Name is { Length: > 0 } title ? title : name, [.. Enumerable.Repeat(cell, (int)cells).SelectMany(elements => elements)]) { EnergyGeV = energyEv / EvPerGeV };
+        ImmutableArray<Element> ring = [.. Enumerable.Repeat(cell, (int)cells).SelectMany(elements => elements)];
+        return new(parameters?.Name is { Length: > 0 } title ? title : name, ring) { EnergyGeV = energyEv / EvPerGeV };
     }
 
-    private static bool IsRingParam(AtElement element) => element.Class == "RingParam" || (element.Class is null && element.Fields.ContainsKey("Periodicity"));
+    private static bool IsRingParam(AtElement element) =>
+        element.Class == "RingParam" || (element.Class is null && element.Fields.ContainsKey("Periodicity"));
 
     private static double CellsThatClose(Element[] cell, SourceLocation file, ReadLog log)
     {

@@ -32,7 +32,9 @@ internal static partial class LocoFile
         }
         else
         {
-            var advice = fits.Count == 0 ? "" : $". As a rule it holds the last fit; the line {FitVariable}(1) to ({fits.Count}) applies one";
+            var advice = fits.Count == 0
+                ? ""
+                : $". As a rule it holds the last fit; the line {FitVariable}(1) to ({fits.Count}) applies one";
             log.Note(file, $"{RingVariable}.Lattice", $"is read as stored, and LOCO's {FitVariable} are not applied{advice}");
         }
 
@@ -64,7 +66,9 @@ internal static partial class LocoFile
 
     private static void Set(Dictionary<string, MatArray> parameter, double value, List<AtElement> elements, SourceLocation file)
     {
-        var element = parameter.GetValueOrDefault("ElemIndex")?.Numbers() is [var index] ? elements.ElementAtOrDefault((int)index - 1) : null;
+        var element = parameter.GetValueOrDefault("ElemIndex")?.Numbers() is [var index]
+            ? elements.ElementAtOrDefault((int)index - 1)
+            : null;
         if (element is null || parameter.GetValueOrDefault("FieldName")?.Value() is not string field)
         {
             throw new InputException(file, $"one of the {FitVariable} names no field of an element of the lattice");

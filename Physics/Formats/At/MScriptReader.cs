@@ -5,7 +5,9 @@ using Aia.Physics.Lattices;
 
 namespace Aia.Physics.Formats.At;
 
-/// <summary>Reads the .m files that AT generates: one list of constructor calls with literal arguments. Any other MATLAB is refused.</summary>
+/// <summary>
+/// Reads the .m files that AT generates: one list of constructor calls with literal arguments. Any other MATLAB is refused.
+/// </summary>
 internal sealed partial class MScriptReader
 {
     private const int MaxDepth = 8;
@@ -37,7 +39,10 @@ internal sealed partial class MScriptReader
     private static readonly Dictionary<string, string[]> KickMapConstructors = new(StringComparer.OrdinalIgnoreCase)
     {
         ["atinsertiondevicekickmap"] =
-            ["PassMethod", "Filename_in", "Normalization_energy", "Nslice", "Length", "xkick", "ykick", "xkick1", "ykick1", "xtable", "ytable"],
+        [
+            "PassMethod", "Filename_in", "Normalization_energy", "Nslice", "Length",
+            "xkick", "ykick", "xkick1", "ykick1", "xtable", "ytable",
+        ],
         ["atidtable"] = ["Nslice", AtDevices.MapFileField, "Normalization_energy", "PassMethod"],
     };
 
@@ -49,7 +54,8 @@ internal sealed partial class MScriptReader
 
     private char Next => _at < _text.Length ? _text[_at] : '\0';
 
-    public static Lattice Read(string path, ReadLog log) => AtRing.Build(path, LatticeFormat.NameOf(path), new MScriptReader(path, log).Elements(), log);
+    public static Lattice Read(string path, ReadLog log) =>
+        AtRing.Build(path, LatticeFormat.NameOf(path), new MScriptReader(path, log).Elements(), log);
 
     private static void ApplyDefaults(string constructor, AtElement element, ReadLog log)
     {
@@ -62,7 +68,8 @@ internal sealed partial class MScriptReader
                 double[] terms = [.. element.Numbers(polynomial), .. new double[order + 1]];
                 if (terms[order] != 0 && Math.Abs(terms[order] - value) > 1e-12 * Math.Abs(value))
                 {
-                    log.Note(element.Location, element.Name, $"{shorthand} disagrees with {polynomial}, and is used, as AT's constructors do");
+                    log.Note(
+                        element.Location, element.Name, $"{shorthand} disagrees with {polynomial}, and is used, as AT's constructors do");
                 }
 
                 terms[order] = value;
@@ -76,7 +83,14 @@ internal sealed partial class MScriptReader
             fields.TryAdd("ExitAngle", new[] { element["BendingAngle"] / 2 });
         }
 
-        fields.TryAdd("PassMethod", element.Class switch { "Wiggler" => "GWigSymplecticPass", "Solenoid" => "SolenoidLinearPass", "Aperture" => "AperturePass", null => constructor, _ => null });
+        fields.TryAdd("PassMethod", element.Class switch
+        {
+            "Wiggler" => "GWigSymplecticPass",
+            "Solenoid" => "SolenoidLinearPass",
+            "Aperture" => "AperturePass",
+            null => constructor,
+            _ => null,
+        });
     }
 
     private List<AtElement> Elements()
@@ -89,7 +103,9 @@ internal sealed partial class MScriptReader
         {
             if (!Take(';') && !Take(','))
             {
-                elements.Add(elements.Count < BeamLines.MaxElements ? Element() : throw new InputException(new(_path, _line), $"has more than {BeamLines.MaxElements} elements"));
+                elements.Add(elements.Count < BeamLines.MaxElements
+                    ? Element()
+                    : throw new InputException(new(_path, _line), $"has more than {BeamLines.MaxElements} elements"));
             }
         }
 
@@ -106,7 +122,8 @@ internal sealed partial class MScriptReader
         var location = new SourceLocation(_path, _line);
         var constructor = Take(Word()) is { } word && word.StartsWith("at", StringComparison.Ordinal) && Take('(') ? word : throw NotData();
         var arguments = new Queue<object?>(Values(')', depth: 0));
-        var element = new AtElement(location, new() { ["FamName"] = arguments.TryDequeue(out var name) && name is string ? name : throw NotData() });
+        var element =
+            new AtElement(location, new() { ["FamName"] = arguments.TryDequeue(out var name) && name is string ? name : throw NotData() });
         var known = Constructors.TryGetValue(constructor, out var signature);
         element.Fields["Class"] = signature.Class;
         if (KickMapConstructors.TryGetValue(constructor, out var leading))
@@ -130,13 +147,17 @@ internal sealed partial class MScriptReader
 
         while (arguments.Count > 0)
         {
-            element.Fields[arguments.Dequeue() as string ?? throw new InputException(location, $"{element.Name}: expected pairs of a field's name and its value")] = arguments.Dequeue();
+            var field = arguments.Dequeue() as string
+                ?? throw new InputException(location, $"{element.Name}: expected pairs of a field's name and its value");
+            element.Fields[field] = arguments.Dequeue();
         }
 
         // The leading arguments of a constructor that we do not know may hold its length or its field.
-        if (!known && constructor != "atbaselem" && element.Fields.ContainsKey("argument 0") && constructor is not ("atenergyloss" or "atQuantDiff" or "atSimpleQuantDiff"))
+        if (!known && constructor != "atbaselem" && element.Fields.ContainsKey("argument 0")
+            && constructor is not ("atenergyloss" or "atQuantDiff" or "atSimpleQuantDiff"))
         {
-            throw new InputException(location, $"{element.Name}: the constructor {constructor} is not known; save the ring as .mat or .json");
+            throw new InputException(
+                location, $"{element.Name}: the constructor {constructor} is not known; save the ring as .mat or .json");
         }
 
         ApplyDefaults(constructor, element, _log);
@@ -230,7 +251,8 @@ internal sealed partial class MScriptReader
 
     private InputException NotData() => new(new(_path, _line), _at >= _text.Length
         ? "the file ends before its list of elements does"
-        : "this is a MATLAB program, not the list of elements that atwritem generates, and it is never run; save the ring as .mat or .json");
+        : "this is a MATLAB program, not the list of elements that atwritem generates, and it is never run; "
+            + "save the ring as .mat or .json");
 
     [GeneratedRegex(@"\Gfunction\b[^\n%;]*;?")]
     private static partial Regex FunctionHeader();

@@ -20,10 +20,14 @@ internal sealed class MatArray
     public MatArray(MatCursor content)
     {
         _content = content;
-        _class = content.AtEnd ? FirstNumeric : content.Next().Data is { Length: >= 4 } flags ? (int)(content.Word(flags.Span) & 0xFF) : throw content.Damaged();
+        _class = content.AtEnd ? FirstNumeric
+            : content.Next().Data is { Length: >= 4 } flags ? (int)(content.Word(flags.Span) & 0xFF)
+            : throw content.Damaged();
         if (!content.AtEnd && _class <= LastNumeric)
         {
-            var dimensions = content.Next() is (var type, { Length: <= 256 } data) ? content.Numbers(type, data.Span) : throw content.Damaged();
+            var dimensions = content.Next() is (var type, { Length: <= 256 } data)
+                ? content.Numbers(type, data.Span)
+                : throw content.Damaged();
             (_rows, _count) = ((int)dimensions.FirstOrDefault(), dimensions.Aggregate(1.0, (product, size) => product * size));
             Name = content.Next().Data is { Length: <= 256 } name ? Encoding.UTF8.GetString(name.Span) : throw content.Damaged();
         }
@@ -36,7 +40,10 @@ internal sealed class MatArray
     /// <summary>An object of the old kind is a struct with a class name.</summary>
     public bool IsStruct => _class is Struct or Object;
 
-    private int Count => _count is >= 0 and <= BeamLines.MaxElements ? (int)_count : throw _content.Fault($"has an array of more than {BeamLines.MaxElements} elements");
+    private int Count =>
+        _count is >= 0 and <= BeamLines.MaxElements
+            ? (int)_count
+            : throw _content.Fault($"has an array of more than {BeamLines.MaxElements} elements");
 
     public IEnumerable<MatArray> Cells()
     {
@@ -63,7 +70,9 @@ internal sealed class MatArray
 
         var width = content.Next().Data is { Length: 4 } word ? Math.Max(1, content.Word(word.Span)) : throw content.Damaged();
         var packed = content.Next().Data;
-        var names = packed.Length / width <= MaxFields ? new string[packed.Length / width] : throw content.Fault($"has a struct of more than {MaxFields} fields");
+        var names = packed.Length / width <= MaxFields
+            ? new string[packed.Length / width]
+            : throw content.Fault($"has a struct of more than {MaxFields} fields");
         for (var i = 0; i < names.Length; i++)
         {
             var name = packed.Span.Slice(i * (int)width, (int)width);
@@ -101,11 +110,16 @@ internal sealed class MatArray
 
         if (_class == Char)
         {
-            return (type == Utf8 ? Encoding.UTF8.GetString(data.Span) : new string(Array.ConvertAll(_content.Numbers(type, data.Span), code => (char)code))).TrimEnd();
+            var text = type == Utf8
+                ? Encoding.UTF8.GetString(data.Span)
+                : new string(Array.ConvertAll(_content.Numbers(type, data.Span), code => (char)code));
+            return text.TrimEnd();
         }
 
         var byColumn = _content.Numbers(type, data.Span);
-        var columns = byColumn.Length != _count || (_rows <= 0 && _count != 0) ? throw _content.Damaged() : byColumn.Length / Math.Max(1, _rows);
+        var columns = byColumn.Length != _count || (_rows <= 0 && _count != 0)
+            ? throw _content.Damaged()
+            : byColumn.Length / Math.Max(1, _rows);
         return _rows <= 1 || columns <= 1 ? byColumn : [.. byColumn.Select((_, at) => byColumn[(at % columns * _rows) + (at / columns)])];
     }
 

@@ -16,9 +16,12 @@ internal sealed class MatCursor(string path, ReadOnlyMemory<byte> rest, bool big
 
     public InputException Damaged() => Fault("is cut short or damaged");
 
-    public uint Word(ReadOnlySpan<byte> bytes) => bigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
+    public uint Word(ReadOnlySpan<byte> bytes) =>
+        bigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
 
-    /// <summary>Data of up to four bytes shares eight with its tag; longer data is padded to a multiple of eight, except when compressed.</summary>
+    /// <summary>
+    /// Data of up to four bytes shares eight with its tag; longer data is padded to a multiple of eight, except when compressed.
+    /// </summary>
     public (int Type, ReadOnlyMemory<byte> Data) Next(bool padded = true)
     {
         var first = rest.Length >= 8 ? Word(rest.Span) : throw Damaged();

@@ -69,7 +69,8 @@ internal static class MatReader
         {
             { Length: HeaderBytes } and [.., 0, 1, (byte)'I', (byte)'M'] => false,
             { Length: HeaderBytes } and [.., 1, 0, (byte)'M', (byte)'I'] => true,
-            { Length: HeaderBytes } and [.., 0, 2, (byte)'I', (byte)'M'] => throw new InputException(new(path), "is a version 7.3 MAT-file, which is HDF5; save it again with -v7"),
+            { Length: HeaderBytes } and [.., 0, 2, (byte)'I', (byte)'M'] =>
+                throw new InputException(new(path), "is a version 7.3 MAT-file, which is HDF5; save it again with -v7"),
             _ => throw new InputException(new(path), "is not a MAT-file of version 5 to 7"),
         };
         var (file, inflatedBytes) = (new MatCursor(path, bytes.AsMemory(HeaderBytes), bigEndian), 0L);
@@ -89,7 +90,10 @@ internal static class MatReader
             var tag = new byte[8];
             stream.ReadExactly(tag);
             var size = file.Word(tag.AsSpan(4));
-            var content = (inflatedBytes += size + 1024L) <= MaxInflatedBytes ? new byte[size] : throw file.Fault($"inflates to more than the limit of {MaxInflatedBytes >> 20} MB");
+            inflatedBytes += size + 1024L;
+            var content = inflatedBytes <= MaxInflatedBytes
+                ? new byte[size]
+                : throw file.Fault($"inflates to more than the limit of {MaxInflatedBytes >> 20} MB");
             stream.ReadExactly(content);
 
             // Reading on to the end has the checksum verified.

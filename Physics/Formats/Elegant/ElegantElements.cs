@@ -32,18 +32,27 @@ internal static class ElegantElements
         {
             "DRIF" or "EDRIFT" or "CSRDRIFT" or "LSCDRIFT" => plain,
             "MONI" or "HMON" or "VMON" => plain with { Kind = ElementKind.Monitor },
-            "HKICK" or "EHKICK" => Placed(plain with { Kind = ElementKind.Corrector, HorizontalKickRad = d["KICK"] * d["CALIBRATION", 1] }, d),
-            "VKICK" or "EVKICK" => Placed(plain with { Kind = ElementKind.Corrector, VerticalKickRad = d["KICK"] * d["CALIBRATION", 1] }, d),
+            "HKICK" or "EHKICK" =>
+                Placed(plain with { Kind = ElementKind.Corrector, HorizontalKickRad = d["KICK"] * d["CALIBRATION", 1] }, d),
+            "VKICK" or "EVKICK" =>
+                Placed(plain with { Kind = ElementKind.Corrector, VerticalKickRad = d["KICK"] * d["CALIBRATION", 1] }, d),
             "KICKER" or "EKICKER" => Steered(plain with { Kind = ElementKind.Corrector }, d),
             "QUAD" or "KQUAD" => Quadrupole(plain, d, log),
-            "SEXT" or "KSEXT" => Magnet(plain with { Kind = ElementKind.Sextupole }, d, 2, log).WithNormal(1, d["K1"] * d["L"]).WithSkew(1, d["J1"] * d["L"]),
+            "SEXT" or "KSEXT" =>
+                Magnet(plain with { Kind = ElementKind.Sextupole }, d, 2, log).WithNormal(1, d["K1"] * d["L"])
+                    .WithSkew(1, d["J1"] * d["L"]),
             "OCTU" or "KOCT" => Magnet(plain with { Kind = ElementKind.Multipole }, d, 3, log),
-            "KQUSE" => Placed(plain with { Kind = ElementKind.Quadrupole, NormalKnL = [0, d["K1"] * d["L"] * (1 + d["FSE1"]), d["K2"] * d["L"] * (1 + d["FSE2"])] }, d),
+            "KQUSE" => Placed(plain, d) with
+            {
+                Kind = ElementKind.Quadrupole,
+                NormalKnL = [0, d["K1"] * d["L"] * (1 + d["FSE1"]), d["K2"] * d["L"] * (1 + d["FSE2"])],
+            },
             "MULT" => Multipole(plain, d, log),
             "SBEN" or "RBEN" or "CSBEND" or "CSRCSBEND" or "KSBEND" or "CCBEND" or "NIBEND" => Bend(plain, d, log),
             "MALIGN" => Misalignment(plain, d, log),
             "MAXAMP" or "RCOL" or "ECOL" => plain with { Aperture = Opening(d) },
-            "EMATRIX" => Matrix(plain, ElementConversions.MapBeforeDrift(plain.LengthM, (row, column) => d[$"R{row}{column}"], row => d[$"C{row}"])),
+            "EMATRIX" =>
+                Matrix(plain, ElementConversions.MapBeforeDrift(plain.LengthM, (row, column) => d[$"R{row}{column}"], row => d[$"C{row}"])),
             "ROTATE" => Matrix(plain, ElementConversions.RollMap(d["TILT"])),
             _ => ElegantDevices.Convert(plain, d, log) is { } device ? Placed(device, d) : null,
         };
@@ -110,30 +119,38 @@ internal static class ElegantElements
 
     private static Element Matrix(Element plain, LinearMap map) => plain with { Kind = ElementKind.Matrix, Entrance = new() { Map = map } };
 
-    private static Element Placed(Element element, Definition d) => element with { ShiftXM = d["DX"], ShiftYM = d["DY"], RollRad = d["TILT"] };
+    private static Element Placed(Element element, Definition d) =>
+        element with { ShiftXM = d["DX"], ShiftYM = d["DY"], RollRad = d["TILT"] };
 
     private static Element Steered(Element element, Definition d) =>
-        Placed(element with { HorizontalKickRad = d["HKICK"] * d["HCALIBRATION", 1], VerticalKickRad = d["VKICK"] * d["VCALIBRATION", 1] }, d);
+        Placed(
+            element with { HorizontalKickRad = d["HKICK"] * d["HCALIBRATION", 1], VerticalKickRad = d["VKICK"] * d["VCALIBRATION", 1] }, d);
 
     private static Element Magnet(Element element, Definition d, int order, ReadLog log) =>
-        Steered(element, d).WithNormal(order, (d["BORE"] != 0 ? FromPoleTip(d["B"], d, order, log) : d[$"K{order}"]) * d["L"] * (1 + d["FSE"]));
+        Steered(element, d)
+            .WithNormal(order, (d["BORE"] != 0 ? FromPoleTip(d["B"], d, order, log) : d[$"K{order}"]) * d["L"] * (1 + d["FSE"]));
 
-    private static Element Quadrupole(Element plain, Definition d, ReadLog log) => Magnet(plain with { Kind = ElementKind.Quadrupole }, d, 1, log) with
+    private static Element Quadrupole(Element plain, Definition d, ReadLog log) => Magnet(plain, d, 1, log) with
     {
+        Kind = ElementKind.Quadrupole,
         Entrance = d["EDGE1EFFECTS"] != 0 ? new() { QuadrupoleFringe = true } : Face.Plain,
         Exit = d["EDGE2EFFECTS"] != 0 ? new() { QuadrupoleFringe = true } : Face.Plain,
     };
 
     private static Element Multipole(Element plain, Definition d, ReadLog log)
     {
-        var order = d["ORDER", 1] is >= 0 and <= MaxOrder and var n && double.IsInteger(n) ? (int)n : throw new InputException(d.Location, $"{d.Name}: ORDER must be from 0 to {MaxOrder}");
+        var order = d["ORDER", 1] is >= 0 and <= MaxOrder and var n && double.IsInteger(n)
+            ? (int)n
+            : throw new InputException(d.Location, $"{d.Name}: ORDER must be from 0 to {MaxOrder}");
         var kind = order switch { 1 => ElementKind.Quadrupole, 2 => ElementKind.Sextupole, _ => ElementKind.Multipole };
-        return Placed(plain with { Kind = kind }, d).WithNormal(order, (d["BORE"] != 0 ? FromPoleTip(d["BTIPL"], d, order, log) : d["KNL"]) * d["FACTOR", 1]);
+        return Placed(plain with { Kind = kind }, d)
+            .WithNormal(order, (d["BORE"] != 0 ? FromPoleTip(d["BTIPL"], d, order, log) : d["KNL"]) * d["FACTOR", 1]);
     }
 
     private static double FromPoleTip(double fieldT, Definition d, int order, ReadLog log)
     {
-        var rigidityTm = (log.Options.EnergyGeV ?? throw new InputException(d.Location, $"{d.Name} is given by its pole-tip field, so the energy is needed")) / 0.299792458;
+        var rigidityTm = ElementConversions.RigidityTm(log.Options.EnergyGeV
+            ?? throw new InputException(d.Location, $"{d.Name} is given by its pole-tip field, so the energy is needed"));
         return ElementConversions.Factorial(order) * fieldT / (Math.Pow(d["BORE"], order) * rigidityTm);
     }
 
@@ -166,11 +183,14 @@ internal static class ElegantElements
         log.Note(d.Location, d.Name, "ETILT rolls the field but not the edges, with the sign that elegant has had since 2020.5");
         return bend.WithRollError(d["ETILT"] * d["ETILTSIGN", 1]);
 
-        double Strength(int n) => (d["USEBN"] != 0 ? d[$"B{n}"] * angle : d[$"K{n}"] * length) * (1 + d["FSE"] + (n == 1 ? d["FSEQUADRUPOLE"] : 0));
+        double Strength(int n) =>
+            (d["USEBN"] != 0 ? d[$"B{n}"] * angle : d[$"K{n}"] * length) * (1 + d["FSE"] + (n == 1 ? d["FSEQUADRUPOLE"] : 0));
 
         Face Edge(int side) => new()
         {
-            EdgeAngleRad = isStraight ? (angle / 2) + (side == 1 ? -d["YAW"] : d["YAW"]) : d[$"E{side}"] + (d.Type == "RBEN" ? angle / 2 : 0),
+            EdgeAngleRad = isStraight
+                ? (angle / 2) + (side == 1 ? -d["YAW"] : d["YAW"])
+                : d[$"E{side}"] + (d.Type == "RBEN" ? angle / 2 : 0),
             FullGapM = 2 * d["HGAP"],
             FringeIntegral = d[$"FINT{side}", -1] is >= 0 and var own ? own : integral,
             EdgeModel = d[$"EDGE{side}EFFECTS", 1] == 0 ? EdgeModel.None : EdgeModel.Brown,

@@ -34,9 +34,11 @@ internal sealed class ElegantReader(ReadLog log)
             }
             else if (text.StartsWith("#INCLUDE:", StringComparison.OrdinalIgnoreCase))
             {
-                var included = Path.Combine(Path.GetDirectoryName(path) ?? "", Statements.Unquote(text["#INCLUDE:".Length..].Trim()).Replace('\\', '/'));
+                var included = Path.Combine(
+                    Path.GetDirectoryName(path) ?? "", Statements.Unquote(text["#INCLUDE:".Length..].Trim()).Replace('\\', '/'));
                 ReadFile(
-                    depth >= MaxOpenFiles ? throw new InputException(location, $"files include themselves, or are nested more than {MaxOpenFiles} deep")
+                    depth >= MaxOpenFiles
+                        ? throw new InputException(location, $"files include themselves, or are nested more than {MaxOpenFiles} deep")
                     : File.Exists(included) ? included : throw new InputException(location, $"the included file {included} does not exist"),
                     depth + 1);
             }
@@ -65,7 +67,8 @@ internal sealed class ElegantReader(ReadLog log)
 
         if (body.StartsWith("LINE=", StringComparison.Ordinal) || body.StartsWith("LINE(", StringComparison.Ordinal))
         {
-            _lines[_lastLine = name] = new(name, location, Members(body["LINE".Length..].TrimStart('='), location, depth: 0));
+            _lastLine = name;
+            _lines[name] = new(name, location, Members(body["LINE".Length..].TrimStart('='), location, depth: 0));
             return;
         }
 
@@ -75,7 +78,8 @@ internal sealed class ElegantReader(ReadLog log)
         }
 
         var parent = _definitions.GetValueOrDefault(Statements.Unquote(typeName));
-        var definition = new Definition(name, parent?.Type ?? ElegantTypes.FullName(typeName, location), location, parent is null ? [] : new(parent.Attributes));
+        var definition = new Definition(
+            name, parent?.Type ?? ElegantTypes.FullName(typeName, location), location, parent is null ? [] : new(parent.Attributes));
         foreach (var setting in settings)
         {
             var (key, value) = Statements.Split(setting, '=', location, most: 2) is [var k, var v]
@@ -123,7 +127,9 @@ internal sealed class ElegantReader(ReadLog log)
                 log.Note(location, "-(…)", "the group is reflected here, though elegant ignores a minus before brackets");
             }
 
-            return text.StartsWith('(') ? new LineMember(null, Members(text, location, depth + 1), repeat, reflected) : new(Statements.Unquote(text), [], repeat, reflected);
+            return text.StartsWith('(')
+                ? new LineMember(null, Members(text, location, depth + 1), repeat, reflected)
+                : new(Statements.Unquote(text), [], repeat, reflected);
         })];
     }
 
@@ -146,7 +152,8 @@ internal sealed class ElegantReader(ReadLog log)
         Element[] elements = [.. placed.Select(place =>
         {
             var element = converted.GetValueOrDefault(place.Name) ?? (converted[place.Name] = ElegantElements.Convert(
-                _definitions.GetValueOrDefault(place.Name) ?? throw new InputException(place.Line.Location, $"{place.Name} in the line {place.Line.Name} is not defined"), log));
+                _definitions.GetValueOrDefault(place.Name)
+                    ?? throw new InputException(place.Line.Location, $"{place.Name} in the line {place.Line.Name} is not defined"), log));
             return place.Reflected ? element.WithFacesSwapped() : element;
         })];
 
@@ -155,7 +162,9 @@ internal sealed class ElegantReader(ReadLog log)
         for (var i = 0; i < elements.Length; i++)
         {
             pipe = IsPipe(elements[i]) ? elements[i].Aperture : pipe;
-            elements[i] = pipe is not null && elements[i] is { LengthM: > 0, Aperture: null } ? elements[i] with { Aperture = pipe } : elements[i];
+            elements[i] = pipe is not null && elements[i] is { LengthM: > 0, Aperture: null }
+                ? elements[i] with { Aperture = pipe }
+                : elements[i];
         }
 
         return new(ring.Name, [.. elements]);

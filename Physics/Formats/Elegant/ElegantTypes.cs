@@ -24,21 +24,25 @@ internal static class ElegantTypes
     private static readonly string[] All =
     [
         "DRIF", "EDRIFT", "CSRDRIFT", "LSCDRIFT", "MONI", "HMON", "VMON", "HKICK", "VKICK", "KICKER", "EHKICK", "EVKICK", "EKICKER",
-        "QUAD", "KQUAD", "SEXT", "KSEXT", "OCTU", "KOCT", "KQUSE", "MULT", "SBEN", "RBEN", "CSBEND", "CSRCSBEND", "KSBEND",
-        "MAXAMP", "RCOL", "ECOL", "EMATRIX", "ROTATE", "MALIGN",
-        "SOLE", "WIGGLER", "CWIGGLER", "GFWIGGLER", "UKICKMAP", "GKICKMAP", "CCBEND", "NIBEND", "LGBEND", "MATR", "ILMATRIX", "FMULT", "KPOLY",
-        "BGGEXP", "BMAPXY", "BMXYZ", "BRAT", "FTABLE", "MAPSOLENOID", "RFDF", "RFTM110", "TWLA", "BEAMBEAM", "SCRIPT", "BRANCH", "QUFRINGE", "MAGNIFY", "TWISS",
+        "QUAD", "KQUAD", "SEXT", "KSEXT", "OCTU", "KOCT", "KQUSE", "MULT", "SBEN", "RBEN", "CSBEND", "CSRCSBEND", "KSBEND", "MAXAMP",
+        "RCOL", "ECOL", "EMATRIX", "ROTATE", "MALIGN", "SOLE", "WIGGLER", "CWIGGLER", "GFWIGGLER", "UKICKMAP", "GKICKMAP", "CCBEND",
+        "NIBEND", "LGBEND", "MATR", "ILMATRIX", "FMULT", "KPOLY", "BGGEXP", "BMAPXY", "BMXYZ", "BRAT", "FTABLE", "MAPSOLENOID", "RFDF",
+        "RFTM110", "TWLA", "BEAMBEAM", "SCRIPT", "BRANCH", "QUFRINGE", "MAGNIFY", "TWISS",
         .. LeftOut.Keys,
         .. Cavities,
         .. Markers,
     ];
 
-    /// <summary>A word matches a keyword if either begins with the other. An unknown one stays as it is, and is refused only if the ring uses it.</summary>
+    /// <summary>
+    /// A word matches a keyword if either begins with the other. An unknown one stays as it is, and is refused only if the ring uses it.
+    /// </summary>
     public static string FullName(string word, SourceLocation location) => All.Contains(word) ? word
-        : All.Where(type => type.StartsWith(word, StringComparison.Ordinal) || word.StartsWith(type, StringComparison.Ordinal)).ToArray() switch
+        : Array.FindAll(All, type => Begins(type, word) || Begins(word, type)) switch
         {
             [var only] => only,
             [] => word,
             var several => throw new InputException(location, $"{word} could be {string.Join(" or ", several)}"),
         };
+
+    private static bool Begins(string text, string start) => text.StartsWith(start, StringComparison.Ordinal);
 }

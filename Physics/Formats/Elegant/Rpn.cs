@@ -24,7 +24,8 @@ internal sealed class Rpn
         for (var i = 0; i < words.Length; i++)
         {
             var word = words[i];
-            if (_variables.TryGetValue(word, out var value) || double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+            if (_variables.TryGetValue(word, out var value)
+                || double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
             {
                 stack.Push(value);
                 continue;

@@ -42,7 +42,9 @@ internal static class Statements
             }
             else if (statement.Length > before)
             {
-                yield return quoted ? throw new InputException(new(path, first), "a quote is not closed") : (statement.ToString().TrimEnd(';'), new(path, first));
+                yield return quoted
+                    ? throw new InputException(new(path, first), "a quote is not closed")
+                    : (statement.ToString().TrimEnd(';'), new(path, first));
                 statement.Clear();
             }
         }

@@ -3,12 +3,15 @@ using Aia.Physics.Files;
 
 namespace Aia.Physics.Formats.Madx;
 
-/// <summary>Evaluates MAD-X's arithmetic, straight from its tokens. What only a run of MAD-X could tell, such as a table's entry, is NaN.</summary>
+/// <summary>
+/// Evaluates MAD-X's arithmetic, straight from its tokens. What only a run of MAD-X could tell, such as a table's entry, is NaN.
+/// </summary>
 internal sealed class Expression(ArraySegment<Token> tokens, Scope scope)
 {
     private int _at;
 
-    public static double NumberOf(Token token) => double.TryParse(token.Text.Replace('d', 'e').Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+    public static double NumberOf(Token token) =>
+        double.TryParse(token.Text.Replace('d', 'e').Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
         ? number
         : throw new InputException(token.Location, $"{token.Text} is not a number");
 
@@ -55,8 +58,9 @@ internal sealed class Expression(ArraySegment<Token> tokens, Scope scope)
         return left;
     }
 
-    private double Combine(double left, Token sign, double right) => double.IsNaN(left) || double.IsNaN(right) ? double.NaN : sign.Text switch
+    private double Combine(double left, Token sign, double right) => sign.Text switch
     {
+        _ when double.IsNaN(left) || double.IsNaN(right) => double.NaN,
         "+" => left + right,
         "-" => left - right,
         "*" => left * right,

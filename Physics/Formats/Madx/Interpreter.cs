@@ -11,8 +11,9 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
     /// <summary>They only compute or print, so skipping them leaves the ring as it is.</summary>
     private static readonly string[] Harmless =
     [
-        "title", "select", "twiss", "survey", "emit", "plot", "setplot", "resplot", "value", "show", "print", "printf", "set", "assign", "write", "save", "savebeta", "create", "fill",
-        "beta0", "help", "dumpsequ", "aperture", "sixtrack", "ibs", "touschek", "coguess", "eoption", "eprint", "esave", "resbeam", "track", "start", "observe", "run", "dynap", "endtrack",
+        "title", "select", "twiss", "survey", "emit", "plot", "setplot", "resplot", "value", "show", "print", "printf", "set", "assign",
+        "write", "save", "savebeta", "create", "fill", "beta0", "help", "dumpsequ", "aperture", "sixtrack", "ibs", "touschek", "coguess",
+        "eoption", "eprint", "esave", "resbeam", "track", "start", "observe", "run", "dynap", "endtrack",
     ];
 
     private readonly Dictionary<string, (string[] Parameters, ArraySegment<Token> Body)> _macros = new(StringComparer.OrdinalIgnoreCase);
@@ -60,7 +61,8 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
             else if (!TryDefineMacro(ref rest))
             {
                 var end = rest.IndexOutsideBrackets(";");
-                var mayEndFile = rest.Count == 1 || rest[0].Is("use") || (rest is [_, { Text: "," }, ..] && Array.Exists(Harmless, rest[0].Is));
+                var mayEndFile = rest.Count == 1 || rest[0].Is("use")
+                    || (rest is [_, { Text: "," }, ..] && Array.Exists(Harmless, rest[0].Is));
                 if (end < 0 && !mayEndFile)
                 {
                     throw new InputException(location, $"'{rest.Excerpt()}' has no semicolon, or its brackets do not match");
@@ -98,27 +100,32 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
     private bool Holds(ArraySegment<Token> condition, SourceLocation location)
     {
         var value = condition.Count > 0 ? scope.Evaluate(condition) : throw new InputException(location, "the condition is empty");
-        return (double.IsNaN(value) ? scope.Zero(location, condition.Excerpt(), "a condition on what MAD-X would compute is taken as false") : value) != 0;
+        const string Unknown = "a condition on what MAD-X would compute is taken as false";
+        return (double.IsNaN(value) ? scope.Zero(location, condition.Excerpt(), Unknown) : value) != 0;
     }
 
     private bool TryDefineMacro(ref ArraySegment<Token> rest)
     {
         var after = rest[1..];
-        var parameters = rest[0].Kind == TokenKind.Name && after is [{ Text: "(" }, ..] ? Syntax.TakeGroup(ref after, "(", ")", rest[0].Location) : ArraySegment<Token>.Empty;
+        var parameters = rest[0].Kind == TokenKind.Name && after is [{ Text: "(" }, ..]
+            ? Syntax.TakeGroup(ref after, "(", ")", rest[0].Location)
+            : ArraySegment<Token>.Empty;
         if (after is not [{ Text: ":" }, var macro, { Text: "=" or "{" } next, ..] || !macro.Is("macro"))
         {
             return false;
         }
 
         after = after[(next.Is("=") ? 3 : 2)..];
-        _macros[rest[0].Text] = ([.. parameters.Items().Select(item => item[0].Text)], Syntax.TakeGroup(ref after, "{", "}", rest[0].Location));
+        _macros[rest[0].Text] =
+            ([.. parameters.Items().Select(item => item[0].Text)], Syntax.TakeGroup(ref after, "{", "}", rest[0].Location));
         rest = after;
         return true;
     }
 
     private void RunStatement(ArraySegment<Token> statement)
     {
-        while (statement is [var prefix, { Kind: TokenKind.Name }, ..] && (prefix.Is("real") || prefix.Is("const") || prefix.Is("int") || prefix.Is("shared")))
+        while (statement is [var prefix, { Kind: TokenKind.Name }, ..]
+            && (prefix.Is("real") || prefix.Is("const") || prefix.Is("int") || prefix.Is("shared")))
         {
             statement = statement[1..];
         }
@@ -130,7 +137,8 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
             case [var first, ..] when _matching:
                 _matching = !first.Is("endmatch");
                 break;
-            case [{ Kind: TokenKind.Name }, { Text: "=" or ":=" }, _, ..] or [_, { Text: ":" }, { Text: "=" }, _, ..] when statement.Settings() is [var setting]:
+            case [{ Kind: TokenKind.Name }, { Text: "=" or ":=" }, _, ..]
+                or [_, { Text: ":" }, { Text: "=" }, _, ..] when statement.Settings() is [var setting]:
                 scope.Assign(setting.Name, scope.ValueOf(setting.Value, setting.Deferred));
                 break;
             case [{ Kind: TokenKind.Name } owner, { Text: "->" }, .. var setting]:
@@ -139,8 +147,10 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
             case [{ Kind: TokenKind.Name or TokenKind.Quoted } label, { Text: ":" }, { Kind: TokenKind.Name } type, .. var rest]:
                 Define(label, type, rest);
                 break;
-            case [{ Kind: TokenKind.Name } label, { Text: "(" }, ..] when statement.IndexOutsideBrackets(":") is > 3 and var colon && statement[colon..] is [_, var type, .. var body] && type.Is("line"):
-                scope.Lines.Define(label.Text, [.. statement[2..(colon - 1)].Items().Select(parameter => parameter[0].Text)], body, label.Location);
+            case [{ Kind: TokenKind.Name } label, { Text: "(" }, ..] when statement.IndexOutsideBrackets(":") is > 3 and var colon
+                && statement[colon..] is [_, var type, .. var body] && type.Is("line"):
+                scope.Lines.Define(
+                    label.Text, [.. statement[2..(colon - 1)].Items().Select(parameter => parameter[0].Text)], body, label.Location);
                 break;
             case [{ Kind: TokenKind.Name } command, .. var rest] when rest is not [{ Text: "(" or "=" or ":=" or ":" }, ..]:
                 RunCommand(command, rest);
@@ -203,7 +213,9 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
             return;
         }
 
-        var at = settings.Find("at") is { Value.Count: > 0 } given ? scope.ValueOf(given.Value, given.Deferred) : throw new InputException(name.Location, $"{name.Text} needs its place in the sequence, AT");
+        var at = settings.Find("at") is { Value.Count: > 0 } given
+            ? scope.ValueOf(given.Value, given.Deferred)
+            : throw new InputException(name.Location, $"{name.Text} needs its place in the sequence, AT");
         _open.Nodes.Add(new(name.Text, at, settings.Find("from")?.Text, name.Location));
         scope.Places[name.Text] = at;
     }
@@ -223,7 +235,9 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
 
         // The energy, given in any form, replaces what an earlier beam command gave in another.
         string[] energies = ["energy", "pc", "gamma"];
-        var stale = definition == scope.Beam && settings.Exists(setting => energies.Contains(setting.Name)) ? energies.Where(form => settings.Find(form) is null) : [];
+        var stale = definition == scope.Beam && settings.Exists(setting => energies.Contains(setting.Name))
+            ? energies.Where(form => settings.Find(form) is null)
+            : [];
         settings.ForEach(setting => scope.Set(definition, setting));
         stale.ToList().ForEach(form => definition.Numbers.Remove(form));
     }
@@ -255,7 +269,9 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
                 Use(rest.Settings());
                 break;
             case "option":
-                scope.RbendLengthIsChord = rest.Settings().Find("rbarc") is { } flag ? !flag.IsNegated && (flag.Value.Count == 0 || scope.Evaluate(flag.Value) != 0) : scope.RbendLengthIsChord;
+                scope.RbendLengthIsChord = rest.Settings().Find("rbarc") is { } flag
+                    ? !flag.IsNegated && (flag.Value.Count == 0 || scope.Evaluate(flag.Value) != 0)
+                    : scope.RbendLengthIsChord;
                 break;
             case "seqedit":
                 EndEdit();
@@ -275,7 +291,9 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
                 Edit(name, rest.Settings());
                 break;
             case var _ when !Harmless.Contains(command) && !command.StartsWith("ptc_", StringComparison.Ordinal):
-                log.Note(location, name.Text, command is "ealign" or "efcomp" or "seterr" or "correct" or "makethin" or "system" or "readtable" or "setvars"
+                var isKnown = command is "ealign" or "efcomp" or "seterr" or "correct" or "makethin" or "system" or "readtable"
+                    or "setvars";
+                log.Note(location, name.Text, isKnown
                     ? $"{command} is not run"
                     : "is neither an element nor a command that is read, and is skipped");
                 break;
@@ -297,7 +315,8 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
     private static string Argument(ArraySegment<Token> rest, string name)
     {
         var item = rest.Items().FirstOrDefault(rest);
-        return string.Concat((item is [var key, { Text: "=" or ":=" }, .. var value] && key.Is(name) ? value : item).Select(token => token.Text));
+        return string.Concat(
+            (item is [var key, { Text: "=" or ":=" }, .. var value] && key.Is(name) ? value : item).Select(token => token.Text));
     }
 
     private Sequence Editable(string name, SourceLocation location) => scope.Sequences.GetValueOrDefault(name)
@@ -311,11 +330,14 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
         }
     }
 
-    /// <summary>MAD-X looks in its working directory, which is taken to be the first file's folder. Beside the caller is tried next.</summary>
+    /// <summary>
+    /// MAD-X looks in its working directory, which is taken to be the first file's folder. Beside the caller is tried next.
+    /// </summary>
     private void Call(string file, SourceLocation location)
     {
         file = file.Replace('\\', '/');
-        string[] candidates = [Path.Combine(_folder, file), Path.Combine(Path.GetDirectoryName(location.File) ?? "", file), Path.Combine(_folder, file.ToLowerInvariant())];
+        var beside = Path.Combine(Path.GetDirectoryName(location.File) ?? "", file);
+        string[] candidates = [Path.Combine(_folder, file), beside, Path.Combine(_folder, file.ToLowerInvariant())];
         RunFile(_openFiles >= MaxOpenFiles
             ? throw new InputException(location, $"files call themselves, or are nested more than {MaxOpenFiles} deep")
             : Array.Find(candidates, File.Exists) ?? throw new InputException(location, $"the called file {candidates[0]} does not exist"));
@@ -324,7 +346,9 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
     /// <summary>Arguments replace their parameters as text, even inside names. $x passes the whole part of x's value.</summary>
     private void Execute(ArraySegment<Token> call, SourceLocation location)
     {
-        var (parameters, body) = call.Count > 0 && _macros.TryGetValue(call[0].Text, out var macro) ? macro : throw new InputException(location, "EXEC needs a macro that is defined");
+        var (parameters, body) = call.Count > 0 && _macros.TryGetValue(call[0].Text, out var macro)
+            ? macro
+            : throw new InputException(location, "EXEC needs a macro that is defined");
         call = call[1..];
         var text = string.Join(' ', body.Select(token => token.Kind == TokenKind.Quoted ? $"\"{token.Text}\"" : token.Text));
         foreach (var (parameter, argument) in parameters.Zip(call.Count > 0 ? Syntax.TakeGroup(ref call, "(", ")", location).Items() : []))
@@ -332,7 +356,8 @@ internal sealed class Interpreter(Scope scope, ReadLog log, string folder)
             var replacement = argument is [{ Text: ['$', .. var variable] } token]
                 ? Math.Truncate(scope.Variable(token with { Text = variable })).ToString(CultureInfo.InvariantCulture)
                 : string.Concat(argument.Select(part => part.Text));
-            text = parameter.Length > 0 && (long)text.Length * replacement.Length / parameter.Length <= 100L * MaxMacroCharacters && text.Length <= MaxMacroCharacters
+            text = parameter.Length > 0 && (long)text.Length * replacement.Length / parameter.Length <= 100L * MaxMacroCharacters
+                && text.Length <= MaxMacroCharacters
                 ? text.Replace(parameter, replacement, StringComparison.OrdinalIgnoreCase)
                 : throw new InputException(location, "the macro's text is too long");
         }

@@ -5,7 +5,8 @@ namespace Aia.Physics.Formats.Madx;
 /// <summary>A file's lines, kept as written. One with parameters becomes a line of its own for each set of arguments.</summary>
 internal sealed class LineDefinitions
 {
-    private readonly Dictionary<string, (string Name, string[] Parameters, ArraySegment<Token> Members, SourceLocation Location)> _written = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, (string Name, string[] Parameters, ArraySegment<Token> Members, SourceLocation Location)> _written =
+        new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, BeamLine> _resolved = new(StringComparer.OrdinalIgnoreCase);
 
     public IEnumerable<string> Names => _written.Keys;
@@ -41,7 +42,11 @@ internal sealed class LineDefinitions
         var values = arguments.Items().ToArray();
         if (values.Length != parameters.Length || depth > BeamLines.MaxDepth)
         {
-            throw new InputException(location, depth > BeamLines.MaxDepth ? $"{name} contains itself, or lines are nested more than {BeamLines.MaxDepth} deep" : $"{name} takes {parameters.Length} arguments");
+            throw new InputException(
+                location,
+                depth > BeamLines.MaxDepth
+                    ? $"{name} contains itself, or lines are nested more than {BeamLines.MaxDepth} deep"
+                    : $"{name} takes {parameters.Length} arguments");
         }
 
         var filled = new List<Token>();
@@ -56,23 +61,31 @@ internal sealed class LineDefinitions
         return key;
     }
 
-    private ImmutableArray<LineMember> Members(ArraySegment<Token> tokens, Scope scope, int depth) => [.. tokens.Items().Select(item => Member(item, scope, depth))];
+    private ImmutableArray<LineMember> Members(ArraySegment<Token> tokens, Scope scope, int depth) =>
+        [.. tokens.Items().Select(item => Member(item, scope, depth))];
 
     private LineMember Member(ArraySegment<Token> item, Scope scope, int depth)
     {
         var (location, reflected, repeat) = (item[0].Location, false, 1.0);
         while (item is [{ Text: "-" }, ..] or [{ Kind: TokenKind.Number }, { Text: "*" }, ..])
         {
-            (reflected, repeat, item) = item[0].Is("-") ? (!reflected, repeat, item[1..]) : (reflected, repeat * Math.Floor(Expression.NumberOf(item[0])), item[2..]);
+            (reflected, repeat, item) = item[0].Is("-")
+                ? (!reflected, repeat, item[1..])
+                : (reflected, repeat * Math.Floor(Expression.NumberOf(item[0])), item[2..]);
         }
 
         var member = new LineMember(null, [], (long)Math.Min(repeat, 1e18), reflected);
         return item switch
         {
-            [{ Kind: TokenKind.Name } name] => member with { Name = _written.ContainsKey(name.Text) ? Instantiate(name.Text, ArraySegment<Token>.Empty, scope, depth) : name.Text },
-            [var name, { Text: "(" }, .. var arguments, { Text: ")" }] when _written.ContainsKey(name.Text) => member with { Name = Instantiate(name.Text, arguments, scope, depth) },
-            [{ Text: "(" }, .. var group, { Text: ")" }] when depth <= BeamLines.MaxDepth => member with { Group = Members(group, scope, depth + 1) },
-            _ => throw new InputException(location, $"'{item.Excerpt()}' is not a member of a line, or is nested more than {BeamLines.MaxDepth} deep"),
+            [{ Kind: TokenKind.Name } name] when _written.ContainsKey(name.Text) =>
+                member with { Name = Instantiate(name.Text, ArraySegment<Token>.Empty, scope, depth) },
+            [{ Kind: TokenKind.Name } name] => member with { Name = name.Text },
+            [var name, { Text: "(" }, .. var arguments, { Text: ")" }] when _written.ContainsKey(name.Text) =>
+                member with { Name = Instantiate(name.Text, arguments, scope, depth) },
+            [{ Text: "(" }, .. var group, { Text: ")" }] when depth <= BeamLines.MaxDepth =>
+                member with { Group = Members(group, scope, depth + 1) },
+            _ => throw new InputException(
+                location, $"'{item.Excerpt()}' is not a member of a line, or is nested more than {BeamLines.MaxDepth} deep"),
         };
     }
 }

@@ -3,7 +3,9 @@ using Aia.Physics.Files;
 
 namespace Aia.Physics.Formats.Madx;
 
-/// <summary>Puts MAD8 into MAD-X's words. A statement ends with its line unless an &amp; continues it, and every value is deferred.</summary>
+/// <summary>
+/// Puts MAD8 into MAD-X's words. A statement ends with its line unless an &amp; continues it, and every value is deferred.
+/// </summary>
 internal static class Mad8Syntax
 {
     /// <summary>What opens a block that defines nothing, and what closes it.</summary>

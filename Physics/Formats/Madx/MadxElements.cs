@@ -8,15 +8,18 @@ internal static class MadxElements
 {
     private static readonly string[] Types =
     [
-        "drift", "marker", "sbend", "rbend", "dipedge", "quadrupole", "sextupole", "octupole", "multipole", "hkicker", "vkicker", "kicker", "tkicker", "monitor", "hmonitor", "vmonitor",
-        "instrument", "placeholder", "slmonitor", "blmonitor", "imonitor", "collimator", "rcollimator", "ecollimator", "matrix", "srotation", "rfcavity", "twcavity", "sixmarker",
-        "solenoid", "elseparator", "crabcavity", "hacdipole", "vacdipole", "xrotation", "yrotation", "translation", "changeref", "changerefp0", "beambeam", "wire", "thinwire", "nllens", "rfmultipole",
+        "drift", "marker", "sbend", "rbend", "dipedge", "quadrupole", "sextupole", "octupole", "multipole", "hkicker", "vkicker",
+        "kicker", "tkicker", "monitor", "hmonitor", "vmonitor", "instrument", "placeholder", "slmonitor", "blmonitor", "imonitor",
+        "collimator", "rcollimator", "ecollimator", "matrix", "srotation", "rfcavity", "twcavity", "sixmarker", "solenoid", "elseparator",
+        "crabcavity", "hacdipole", "vacdipole", "xrotation", "yrotation", "translation", "changeref", "changerefp0", "beambeam", "wire",
+        "thinwire", "nllens", "rfmultipole",
     ];
 
     /// <summary>Attributes that only serve databases, slicing, survey or PTC.</summary>
     private static readonly string[] Bookkeeping =
     [
-        "kmax", "kmin", "calib", "polarity", "slot_id", "assembly_id", "mech_sep", "v_pos", "magnet", "model", "method", "exact", "nst", "slice", "thick", "lrad", "aper_tol", "chflag", "cvflag", "entrance",
+        "kmax", "kmin", "calib", "polarity", "slot_id", "assembly_id", "mech_sep", "v_pos", "magnet", "model", "method", "exact", "nst",
+        "slice", "thick", "lrad", "aper_tol", "chflag", "cvflag", "entrance",
     ];
 
     /// <summary>A new element of a built-in type, or with a copy of an earlier element's attributes. Deferred ones stay live.</summary>
@@ -30,7 +33,8 @@ internal static class MadxElements
 
         // Files from MAD8 shorten the types.
         var type = parent.ToLowerInvariant();
-        return new(name, Types.Contains(type) ? type : Array.FindAll(Types, full => type.Length >= 4 && full.StartsWith(type, StringComparison.Ordinal)) is [var only] ? only
+        var matches = Array.FindAll(Types, full => type.Length >= 4 && full.StartsWith(type, StringComparison.Ordinal));
+        return new(name, Types.Contains(type) ? type : matches is [var only] ? only
             : throw new InputException(location, $"{parent} is neither an element type nor an earlier element"), location, [], []);
     }
 
@@ -55,7 +59,8 @@ internal static class MadxElements
 
     public static Element Convert(Attributes a, bool rbendLengthIsChord, ReadLog log)
     {
-        var plain = new Element(a.Name, ElementKind.Drift) { LengthM = LengthM(a.Type, a["l"], a.Type == "rbend" ? a["angle"] : 0, rbendLengthIsChord), Aperture = Opening(a, log) };
+        var lengthM = LengthM(a.Type, a["l"], a.Type == "rbend" ? a["angle"] : 0, rbendLengthIsChord);
+        var plain = new Element(a.Name, ElementKind.Drift) { LengthM = lengthM, Aperture = Opening(a, log) };
         if (a.Type == "rfcavity")
         {
             var cavity = new Cavity(Setting("volt") * 1e6, Setting("freq") * 1e6, Setting("harmon"));
@@ -66,12 +71,20 @@ internal static class MadxElements
 
         var element = a.Type switch
         {
-            "drift" or "instrument" or "placeholder" or "slmonitor" or "blmonitor" or "imonitor" or "collimator" or "rcollimator" or "ecollimator" => plain,
+            "drift" or "instrument" or "placeholder" or "slmonitor" or "blmonitor" or "imonitor" or "collimator" or "rcollimator"
+                or "ecollimator" => plain,
             "marker" or "sixmarker" => plain with { Kind = ElementKind.Marker },
             "monitor" or "hmonitor" or "vmonitor" => plain with { Kind = ElementKind.Monitor },
             "hkicker" => Placed(plain with { Kind = ElementKind.Corrector, HorizontalKickRad = a["kick"] + a["hkick"] + a["chkick"] }, a),
             "vkicker" => Placed(plain with { Kind = ElementKind.Corrector, VerticalKickRad = a["kick"] + a["vkick"] + a["cvkick"] }, a),
-            "kicker" or "tkicker" => Placed(plain with { Kind = ElementKind.Corrector, HorizontalKickRad = a["hkick"] + a["chkick"], VerticalKickRad = a["vkick"] + a["cvkick"] }, a),
+            "kicker" or "tkicker" => Placed(
+                plain with
+                {
+                    Kind = ElementKind.Corrector,
+                    HorizontalKickRad = a["hkick"] + a["chkick"],
+                    VerticalKickRad = a["vkick"] + a["cvkick"],
+                },
+                a),
             "quadrupole" => Magnet(plain with { Kind = ElementKind.Quadrupole }, a, 1),
             "sextupole" => Magnet(plain with { Kind = ElementKind.Sextupole }, a, 2),
             "octupole" => Magnet(plain with { Kind = ElementKind.Multipole }, a, 3),
@@ -116,7 +129,10 @@ internal static class MadxElements
         };
         if (isOff)
         {
-            log.Note(a.Location, a.Name, $"{a.Type} is taken as a drift: {(a.Type == "twcavity" ? "its acceleration is not read" : "it is off")}");
+            log.Note(
+                a.Location,
+                a.Name,
+                $"{a.Type} is taken as a drift: {(a.Type == "twcavity" ? "its acceleration is not read" : "it is off")}");
         }
 
         return isOff ? plain : log.Unmodelled(a.Location, a.Name, a.Type, plain.LengthM);
@@ -125,11 +141,17 @@ internal static class MadxElements
     private static Element Placed(Element element, Attributes a)
     {
         element = element.WithFieldScaled(1 + a["ktap"]) with { ShiftXM = a["dx"], ShiftYM = a["dy"], RollRad = a["tilt"] };
-        return a["dpsi"] == 0 ? element : element.BendAngleRad == 0 ? element with { RollRad = element.RollRad + a["dpsi"] } : element.WithRollError(a["dpsi"]);
+        return a["dpsi"] == 0 ? element
+            : element.BendAngleRad == 0 ? element with { RollRad = element.RollRad + a["dpsi"] }
+            : element.WithRollError(a["dpsi"]);
     }
 
     private static Element WithLists(Element element, Attributes a) =>
-        element with { NormalKnL = ElementConversions.Strengths(a.List("knl"), a.Name, a.Location), SkewKnL = ElementConversions.Strengths(a.List("ksl"), a.Name, a.Location) };
+        element with
+        {
+            NormalKnL = ElementConversions.Strengths(a.List("knl"), a.Name, a.Location),
+            SkewKnL = ElementConversions.Strengths(a.List("ksl"), a.Name, a.Location),
+        };
 
     private static Element Add(Element element, int order, double normalPerM, double skewPerM = 0)
     {
@@ -137,7 +159,8 @@ internal static class MadxElements
         return skewPerM == 0 ? element : element.WithSkew(order, element.Skew(order) + (skewPerM * element.LengthM));
     }
 
-    private static Element Magnet(Element plain, Attributes a, int order) => Placed(Add(Add(WithLists(plain, a), order, a[$"k{order}"], a[$"k{order}s"]), 0, order == 1 ? a["k0"] : 0), a);
+    private static Element Magnet(Element plain, Attributes a, int order) =>
+        Placed(Add(Add(WithLists(plain, a), order, a[$"k{order}"], a[$"k{order}s"]), 0, order == 1 ? a["k0"] : 0), a);
 
     /// <summary>The dipole terms bend the reference orbit, and focus over LRAD like the bend that they stand for.</summary>
     private static Element Multipole(Element plain, Attributes a)
@@ -152,14 +175,21 @@ internal static class MadxElements
         var angle = a["angle"] != 0 ? a["angle"] : horizontal;
         var map = lengthM > 0 ? ThinLens(-horizontal * horizontal / lengthM, -vertical * vertical / lengthM) : ThinLens(0, 0);
         thin = thin.WithNormal(0, horizontal - angle).WithSkew(0, 0);
-        return Placed(thin with { Kind = ElementKind.Bend, BendAngleRad = angle, Entrance = new() { Map = map with { Dispersion = [0, 0, 0, -vertical] } } }, a);
+        var entrance = new Face { Map = map with { Dispersion = [0, 0, 0, -vertical] } };
+        return Placed(thin with { Kind = ElementKind.Bend, BendAngleRad = angle, Entrance = entrance }, a);
     }
 
     /// <summary>A K0 that is set is the actual field, whatever the angle.</summary>
     private static Element Bend(Element plain, Attributes a)
     {
         var angle = a["angle"];
-        var bend = WithLists(plain, a) with { Kind = ElementKind.Bend, BendAngleRad = angle, Entrance = Edge("e1", a["fint"], "kill_ent_fringe"), Exit = Edge("e2", a["fintx", -1], "kill_exi_fringe") };
+        var bend = WithLists(plain, a) with
+        {
+            Kind = ElementKind.Bend,
+            BendAngleRad = angle,
+            Entrance = Edge("e1", a["fint"], "kill_ent_fringe"),
+            Exit = Edge("e2", a["fintx", -1], "kill_exi_fringe"),
+        };
         var errorRad = a["k0"] == 0 ? 0 : (a["k0"] * bend.LengthM) - angle;
         bend = Math.Abs(errorRad) < 1e-9 * Math.Abs(angle) || errorRad == 0 ? bend : bend.WithNormal(0, bend.Normal(0) + errorRad);
         return Placed(Add(Add(bend, 1, a["k1"], a["k1s"]), 2, a["k2"]), a);
@@ -177,15 +207,21 @@ internal static class MadxElements
     {
         var (curvature, (sin, cos)) = (a["h"], Math.SinCos(a["e1"]));
         var gapAngle = 2 * curvature * a["hgap"] * a["fint"] * (1 + (sin * sin)) / cos;
-        return Placed(plain with { Kind = ElementKind.Matrix, Entrance = new() { Map = ThinLens(curvature * sin / cos, -curvature * Math.Tan(a["e1"] - gapAngle)) } }, a);
+        var lens = ThinLens(curvature * sin / cos, -curvature * Math.Tan(a["e1"] - gapAngle));
+        return Placed(plain with { Kind = ElementKind.Matrix, Entrance = new() { Map = lens } }, a);
     }
 
-    private static LinearMap ThinLens(double r21, double r43) => new([1, 0, 0, 0, r21, 1, 0, 0, 0, 0, 1, 0, 0, 0, r43, 1], [0, 0, 0, 0], [0, 0, 0, 0]);
+    private static LinearMap ThinLens(double r21, double r43) =>
+        new([1, 0, 0, 0, r21, 1, 0, 0, 0, 0, 1, 0, 0, 0, r43, 1], [0, 0, 0, 0], [0, 0, 0, 0]);
 
     private static Element Matrix(Element plain, Attributes a) => plain with
     {
         Kind = ElementKind.Matrix,
-        Entrance = new() { Map = ElementConversions.MapBeforeDrift(plain.LengthM, (row, column) => a[$"rm{row}{column}", row == column ? 1 : 0], row => a[$"kick{row}"]) },
+        Entrance = new()
+        {
+            Map = ElementConversions.MapBeforeDrift(
+                plain.LengthM, (row, column) => a[$"rm{row}{column}", row == column ? 1 : 0], row => a[$"kick{row}"]),
+        },
     };
 
     private static Aperture? Opening(Attributes a, ReadLog log)

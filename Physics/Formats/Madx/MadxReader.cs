@@ -21,7 +21,9 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
     private static Lattice Repeated(Lattice part, (double Repeat, bool Mirrored) superperiods, SourceLocation file)
     {
         var (repeat, mirrored) = superperiods;
-        var period = mirrored ? [.. part.Elements, .. part.Elements.Reverse().Select(element => element.WithFacesSwapped())] : part.Elements;
+        var period = mirrored
+            ? [.. part.Elements, .. part.Elements.Reverse().Select(element => element.WithFacesSwapped())]
+            : part.Elements;
         return double.IsInteger(repeat) && repeat >= 1 && repeat * Math.Max(1, period.Length) <= BeamLines.MaxElements
             ? part with { Elements = [.. Enumerable.Repeat(period, (int)repeat).SelectMany(elements => elements)] }
             : throw new InputException(file, $"SUPER must be a whole number that gives at most {BeamLines.MaxElements} elements");
@@ -65,7 +67,9 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
     }
 
     private IEnumerable<(string Name, double Repeat)>? PartsOf(string name) =>
-        scope.Sequences.TryGetValue(name, out var sequence) ? sequence.Nodes.Select(node => (node.Name, 1.0)) : scope.Lines.PartsOf(name, scope);
+        scope.Sequences.TryGetValue(name, out var sequence)
+            ? sequence.Nodes.Select(node => (node.Name, 1.0))
+            : scope.Lines.PartsOf(name, scope);
 
     private double HorizontalBendRad(string name)
     {
@@ -84,7 +88,8 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
     }
 
     /// <summary>Unlike elegant, MAD-X does not turn a reflected element round.</summary>
-    private Lattice Build(BeamLine line, BeamLines lines) => new(line.Name, [.. lines.Expand(line).Select(place => ElementOf(place.Name, place.Line.Location))]);
+    private Lattice Build(BeamLine line, BeamLines lines) =>
+        new(line.Name, [.. lines.Expand(line).Select(place => ElementOf(place.Name, place.Line.Location))]);
 
     private Lattice Build(Sequence sequence)
     {
@@ -105,7 +110,8 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
             var gapM = double.IsFinite(startM) ? startM - endM : throw new InputException(location, $"the place of {name} is not a number");
             if (gapM < -GapToleranceM * 1.001)
             {
-                throw new InputException(location, $"{name} overlaps {(elements.Count > 0 ? elements[^1].Name : "the start")} by {-gapM:G4} m");
+                throw new InputException(
+                    location, $"{name} overlaps {(elements.Count > 0 ? elements[^1].Name : "the start")} by {-gapM:G4} m");
             }
 
             // Even a gap that MAD-X ignores is kept, so that the places of later elements stay as written.
@@ -125,7 +131,8 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
         }
 
         var definition = scope.Elements.GetValueOrDefault(name) ?? throw new InputException(location, $"{name} is not a defined element");
-        var numbers = definition.Numbers.ToDictionary(attribute => attribute.Key, attribute => Array.ConvertAll(attribute.Value, scope.Evaluate));
+        var numbers =
+            definition.Numbers.ToDictionary(attribute => attribute.Key, attribute => Array.ConvertAll(attribute.Value, scope.Evaluate));
         if (scope.IsMad8 && definition.Type == "multipole")
         {
             Mad8Syntax.GatherMultipoles(numbers);
@@ -136,7 +143,10 @@ internal sealed class MadxReader(Scope scope, ReadLog log)
             log.Note(definition.Location, definition.Name, "the L of a MAD8 RBEND is taken as its arc");
         }
 
-        var attributes = new Attributes(definition.Name, definition.Type, definition.Location, numbers) { ApertureType = definition.Texts.GetValueOrDefault("apertype") };
+        var attributes = new Attributes(definition.Name, definition.Type, definition.Location, numbers)
+        {
+            ApertureType = definition.Texts.GetValueOrDefault("apertype"),
+        };
         _converted[name] = MadxElements.Convert(attributes, scope.RbendLengthIsChord, log);
         return _converted[name];
     }

@@ -16,7 +16,8 @@ internal sealed class Value(double number, ArraySegment<Token> deferred = defaul
 }
 
 /// <summary>An element or the beam, as defined so far. Each attribute is a list of values, or text.</summary>
-internal sealed record Definition(string Name, string Type, SourceLocation Location, Dictionary<string, Value[]> Numbers, Dictionary<string, string> Texts);
+internal sealed record Definition(
+    string Name, string Type, SourceLocation Location, Dictionary<string, Value[]> Numbers, Dictionary<string, string> Texts);
 
 /// <summary>Everything that a MAD-X file has defined, and the limits on evaluating it.</summary>
 internal sealed class Scope
@@ -27,7 +28,8 @@ internal sealed class Scope
     private const int MaxNesting = 500;
     private const double ElectronMassGeV = 0.51099895e-3, ProtonMassGeV = 0.93827208816;
 
-    private static readonly string[] TextAttributes = ["apertype", "type", "comments", "particle", "sequence", "from", "refer", "refpos", "next_sequ"];
+    private static readonly string[] TextAttributes =
+        ["apertype", "type", "comments", "particle", "sequence", "from", "refer", "refpos", "next_sequ"];
 
     private readonly ReadLog _log;
     private long _revision, _steps;
@@ -38,11 +40,13 @@ internal sealed class Scope
         _log = log;
         (string Name, double Number)[] constants =
         [
-            ("pi", Math.PI), ("twopi", Math.Tau), ("degrad", 180 / Math.PI), ("raddeg", Math.PI / 180), ("e", Math.E), ("amu0", 4e-7 * Math.PI), ("emass", ElectronMassGeV),
-            ("pmass", ProtonMassGeV), ("nmass", 0.93956542052), ("umass", 0.93149410242), ("mumass", 0.1056583755), ("clight", 299_792_458), ("qelect", 1.602176634e-19),
+            ("pi", Math.PI), ("twopi", Math.Tau), ("degrad", 180 / Math.PI), ("raddeg", Math.PI / 180), ("e", Math.E),
+            ("amu0", 4e-7 * Math.PI), ("emass", ElectronMassGeV), ("pmass", ProtonMassGeV), ("nmass", 0.93956542052),
+            ("umass", 0.93149410242), ("mumass", 0.1056583755), ("clight", 299_792_458), ("qelect", 1.602176634e-19),
             ("hbar", 6.582119569e-25), ("erad", 2.8179403262e-15), ("true", 1), ("false", 0),
         ];
-        Variables = constants.ToDictionary(constant => constant.Name, constant => new Value(constant.Number), StringComparer.OrdinalIgnoreCase);
+        Variables =
+            constants.ToDictionary(constant => constant.Name, constant => new Value(constant.Number), StringComparer.OrdinalIgnoreCase);
     }
 
     public Dictionary<string, Value> Variables { get; }
@@ -66,7 +70,8 @@ internal sealed class Scope
     /// <summary>The total energy, however the beam command gave it.</summary>
     public double? EnergyGeV => Stated("energy") ?? (Stated("pc") is { } pc ? double.Hypot(pc, MassGeV) : Stated("gamma") * MassGeV);
 
-    private double MassGeV => Stated("mass") ?? (Beam.Texts.GetValueOrDefault("particle") is "proton" or "antiproton" ? ProtonMassGeV : ElectronMassGeV);
+    private double MassGeV =>
+        Stated("mass") ?? (Beam.Texts.GetValueOrDefault("particle") is "proton" or "antiproton" ? ProtonMassGeV : ElectronMassGeV);
 
     public Value ValueOf(ArraySegment<Token> expression, bool deferred) => deferred ? new(0, expression) : new(Evaluate(expression));
 
@@ -124,7 +129,9 @@ internal sealed class Scope
     }
 
     public double Variable(Token name) =>
-        Variables.TryGetValue(name.Text, out var value) ? Evaluate(value) : Zero(name.Location, name.Text, "an undefined variable is taken as 0, as in MAD-X");
+        Variables.TryGetValue(name.Text, out var value)
+            ? Evaluate(value)
+            : Zero(name.Location, name.Text, "an undefined variable is taken as 0, as in MAD-X");
 
     public double Attribute(Token owner, string attribute)
     {
@@ -133,7 +140,16 @@ internal sealed class Scope
         {
             var (energy, mass) = (EnergyGeV ?? 1, MassGeV);
             var pc = Math.Sqrt((energy * energy) - (mass * mass));
-            return attribute switch { "energy" => energy, "pc" => pc, "mass" => mass, "gamma" => energy / mass, "beta" => pc / energy, "brho" => pc / 0.299792458, _ => Stated(attribute) ?? double.NaN };
+            return attribute switch
+            {
+                "energy" => energy,
+                "pc" => pc,
+                "mass" => mass,
+                "gamma" => energy / mass,
+                "beta" => pc / energy,
+                "brho" => pc / 0.299792458,
+                _ => Stated(attribute) ?? double.NaN,
+            };
         }
 
         return attribute == "at" ? Places.TryGetValue(owner.Text, out var at) ? Evaluate(at) : double.NaN
@@ -142,7 +158,8 @@ internal sealed class Scope
             : Zero(owner.Location, owner.Text, "an attribute of an undefined element is taken as 0, as in MAD-X");
     }
 
-    public double? Number(Definition definition, string attribute) => definition.Numbers.GetValueOrDefault(attribute) is [var first, ..] ? Evaluate(first) : null;
+    public double? Number(Definition definition, string attribute) =>
+        definition.Numbers.GetValueOrDefault(attribute) is [var first, ..] ? Evaluate(first) : null;
 
     public double Zero(SourceLocation location, string subject, string reason)
     {

@@ -35,7 +35,8 @@ internal sealed record Sequence(string Name, SourceLocation Location, Value? Len
     }
 
     public static double LengthM(string name, Scope scope, SourceLocation location) =>
-        scope.Elements.TryGetValue(name, out var element) ? MadxElements.LengthM(element.Type, scope.Number(element, "l") ?? 0, scope.Number(element, "angle") ?? 0, scope.RbendLengthIsChord)
+        scope.Elements.TryGetValue(name, out var element) ? MadxElements.LengthM(
+            element.Type, scope.Number(element, "l") ?? 0, scope.Number(element, "angle") ?? 0, scope.RbendLengthIsChord)
         : scope.Sequences.TryGetValue(name, out var sequence) ? sequence.LengthM(scope)
         : throw new InputException(location, $"{name} is neither an element nor a sequence");
 
@@ -58,7 +59,9 @@ internal sealed record Sequence(string Name, SourceLocation Location, Value? Len
             }
 
             var lengthM = inner.LengthM(scope);
-            var anchorM = inner.Anchor is null ? (0.5 - ToCentre) * lengthM : new Layout(inner, scope).CentreM(inner.Anchor, inner.Location);
+            var anchorM = inner.Anchor is null
+                ? (0.5 - ToCentre) * lengthM
+                : new Layout(inner, scope).CentreM(inner.Anchor, inner.Location);
             inner.Place(scope, startM + layout.CentreM(node) - (ToCentre * lengthM) - anchorM, placed, depth + 1);
         }
     }
@@ -72,8 +75,14 @@ internal sealed record Sequence(string Name, SourceLocation Location, Value? Len
         public double CentreM(Node node)
         {
             using var nesting = scope.Enter(node.Location);
-            return _centresM.TryGetValue(node, out var known) ? known : _centresM[node] =
-                scope.Evaluate(node.At) + (sequence.ToCentre * LengthM(node.Name, scope, node.Location)) + (node.From is null ? 0 : CentreM(node.From, node.Location));
+            if (!_centresM.TryGetValue(node, out var centreM))
+            {
+                var ownM = scope.Evaluate(node.At) + (sequence.ToCentre * LengthM(node.Name, scope, node.Location));
+                centreM = ownM + (node.From is null ? 0 : CentreM(node.From, node.Location));
+                _centresM[node] = centreM;
+            }
+
+            return centreM;
         }
 
         public double CentreM(string name, SourceLocation location)
@@ -84,7 +93,8 @@ internal sealed record Sequence(string Name, SourceLocation Location, Value? Len
             {
                 "#s" => 0,
                 "#e" => sequence.LengthM(scope),
-                _ => CentreM(_byName[name].FirstOrDefault() ?? throw new InputException(location, $"{name} is not in the sequence {sequence.Name}")),
+                _ => CentreM(
+                    _byName[name].FirstOrDefault() ?? throw new InputException(location, $"{name} is not in the sequence {sequence.Name}")),
             };
         }
     }

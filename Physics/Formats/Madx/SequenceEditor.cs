@@ -23,7 +23,8 @@ internal sealed class SequenceEditor
         Reset(sequence.Flatten(scope));
     }
 
-    public static bool Handles(string command) => command is "install" or "remove" or "move" or "replace" or "cycle" or "reflect" or "flatten";
+    public static bool Handles(string command) =>
+        command is "install" or "remove" or "move" or "replace" or "cycle" or "reflect" or "flatten";
 
     public void Run(string command, List<Setting> settings, SourceLocation location)
     {

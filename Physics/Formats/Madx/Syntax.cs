@@ -64,14 +64,19 @@ internal static class Syntax
         .. tokens.Items().Select(item => item switch
         {
             [{ Kind: TokenKind.Name } name] => new Setting(name.Text.ToLowerInvariant(), item[..0], false, name.Location),
-            [{ Text: "-" }, { Kind: TokenKind.Name } name] => new(name.Text.ToLowerInvariant(), item[..0], false, name.Location) { IsNegated = true },
-            [{ Kind: TokenKind.Name } name, { Text: "=" or ":=" } sign, _, ..] => new(name.Text.ToLowerInvariant(), item[2..], sign.Text == ":=", name.Location),
-            [{ Kind: TokenKind.Name } name, { Text: ":" }, { Text: "=" }, _, ..] => new(name.Text.ToLowerInvariant(), item[3..], true, name.Location),
-            _ => throw new InputException(item[0].Location, $"expected NAME=VALUE at '{item.Excerpt()}'; is a comma or a semicolon missing?"),
+            [{ Text: "-" }, { Kind: TokenKind.Name } name] =>
+                new(name.Text.ToLowerInvariant(), item[..0], false, name.Location) { IsNegated = true },
+            [{ Kind: TokenKind.Name } name, { Text: "=" or ":=" } sign, _, ..] =>
+                new(name.Text.ToLowerInvariant(), item[2..], sign.Text == ":=", name.Location),
+            [{ Kind: TokenKind.Name } name, { Text: ":" }, { Text: "=" }, _, ..] =>
+                new(name.Text.ToLowerInvariant(), item[3..], true, name.Location),
+            _ => throw new InputException(
+                item[0].Location, $"expected NAME=VALUE at '{item.Excerpt()}'; is a comma or a semicolon missing?"),
         }),
     ];
 
     public static Setting? Find(this List<Setting> settings, string name) => settings.FindLast(setting => setting.Name == name);
 
-    public static string Excerpt(this ArraySegment<Token> tokens) => string.Join(' ', tokens.Take(6).Select(token => token.Text[..Math.Min(token.Text.Length, 40)]));
+    public static string Excerpt(this ArraySegment<Token> tokens) =>
+        string.Join(' ', tokens.Take(6).Select(token => token.Text[..Math.Min(token.Text.Length, 40)]));
 }

@@ -18,7 +18,8 @@ internal sealed class TfsReader(string path, ReadLog log)
 
     /// <summary>Words, and quoted text without its quotes.</summary>
     private static string[] Cells(string line) =>
-        [.. line.Split('"').SelectMany((part, index) => index % 2 == 1 ? [part] : part.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))];
+        [.. line.Split('"')
+            .SelectMany((part, index) => index % 2 == 1 ? [part] : part.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))];
 
     /// <summary>The columns without which an element is unknown, and those that only refine it.</summary>
     private static (string[] Needed, string[] Optional) ColumnsOf(string type) => type switch
@@ -59,10 +60,14 @@ internal sealed class TfsReader(string path, ReadLog log)
         Fill(Header("LENGTH") ?? endM, "the end of the ring", new(path));
 
         // 1 GeV is what MAD-X writes when no energy was given.
-        return new(_header.GetValueOrDefault("SEQUENCE", LatticeFormat.NameOf(path)), elements.DrainToImmutable()) { EnergyGeV = Header("ENERGY") is > 0 and not 1 and var energy ? energy : null };
+        return new(_header.GetValueOrDefault("SEQUENCE", LatticeFormat.NameOf(path)), elements.DrainToImmutable())
+        {
+            EnergyGeV = Header("ENERGY") is > 0 and not 1 and var energy ? energy : null,
+        };
 
         int Misfits(double share) => Enumerable.Range(1, Math.Max(0, listed.Length - 1))
-            .Count(i => Math.Abs(places[i] - places[i - 1] - (share * listed[i].LengthM) - ((1 - share) * listed[i - 1].LengthM)) > GapToleranceM);
+            .Select(i => places[i] - places[i - 1] - (share * listed[i].LengthM) - ((1 - share) * listed[i - 1].LengthM))
+            .Count(gapM => Math.Abs(gapM) > GapToleranceM);
 
         void Fill(double startM, string name, SourceLocation location)
         {
@@ -73,7 +78,8 @@ internal sealed class TfsReader(string path, ReadLog log)
 
             if (startM - endM > GapToleranceM)
             {
-                log.Note(location, name, "rows are missing before it; the gap is taken as a drift, which is wrong if a magnet was not selected");
+                log.Note(
+                    location, name, "rows are missing before it; the gap is taken as a drift, which is wrong if a magnet was not selected");
                 elements.Add(new("drift", ElementKind.Drift) { LengthM = startM - endM });
             }
         }
@@ -102,7 +108,8 @@ internal sealed class TfsReader(string path, ReadLog log)
 
                     break;
                 case var cells:
-                    _rows.Add(cells.Length == _columns.Count ? new(cells, location) : throw new InputException(location, $"this row has {cells.Length} cells, but the table has {_columns.Count} columns"));
+                    _rows.Add(cells.Length == _columns.Count ? new(cells, location) : throw new InputException(
+                        location, $"this row has {cells.Length} cells, but the table has {_columns.Count} columns"));
                     break;
             }
         }
@@ -145,7 +152,8 @@ internal sealed class TfsReader(string path, ReadLog log)
         }
 
         // The table does not hold what these do.
-        return type is "matrix" or "elseparator" or "crabcavity" or "beambeam" or "wire" or "nllens" or "rfmultipole" or "xrotation" or "yrotation" or "translation"
+        return type is "matrix" or "elseparator" or "crabcavity" or "beambeam" or "wire" or "nllens" or "rfmultipole" or "xrotation"
+            or "yrotation" or "translation"
             ? log.Unmodelled(row.Location, name, type, numbers["l"][0])
             : MadxElements.Convert(new(name, type, row.Location, numbers), rbendLengthIsChord: false, log);
     }
@@ -153,10 +161,15 @@ internal sealed class TfsReader(string path, ReadLog log)
     private double[] Strengths(Row row, string suffix) => [.. Enumerable.Range(0, 21).Select(order => Number(row, $"K{order}{suffix}"))];
 
     private double Number(Row row, string column) => !_columns.TryGetValue(column, out var at) ? 0
-        : double.TryParse(row.Cells[at], NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number
+        : double.TryParse(row.Cells[at], NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number) ? number
         : throw new InputException(row.Location, $"{column} is not a number");
 
-    private double? Header(string name) => double.TryParse(_header.GetValueOrDefault(name), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;
+    private double? Header(string name) =>
+        double.TryParse(_header.GetValueOrDefault(name), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number)
+            ? number
+            : null;
 
     private sealed record Row(string[] Cells, SourceLocation Location);
 }

@@ -45,9 +45,13 @@ internal readonly record struct Token(TokenKind Kind, string Text, SourceLocatio
             case ['!', ..] or ['/', '/', ..]:
                 return (null, text.IndexOf('\n') is >= 0 and var end ? end : text.Length);
             case ['/', '*', .. var comment]:
-                return (null, comment.IndexOf("*/") is >= 0 and var close ? close + 4 : throw new InputException(location, "a comment is not closed"));
+                return comment.IndexOf("*/") is >= 0 and var close
+                    ? (null, close + 4)
+                    : throw new InputException(location, "a comment is not closed");
             case [('"' or '\'') and var quote, .. var quoted]:
-                return (TokenKind.Quoted, quoted.IndexOf(quote) is >= 0 and var last ? last + 2 : throw new InputException(location, "a quote is not closed"));
+                return quoted.IndexOf(quote) is >= 0 and var last
+                    ? (TokenKind.Quoted, last + 2)
+                    : throw new InputException(location, "a quote is not closed");
             case [>= '0' and <= '9', ..] or ['.', >= '0' and <= '9', ..]:
                 return (TokenKind.Number, NumberLength(text));
             case [var first, ..] when char.IsLetter(first) || first is '_' or '$':
@@ -69,7 +73,8 @@ internal readonly record struct Token(TokenKind Kind, string Text, SourceLocatio
     private static int NumberLength(ReadOnlySpan<char> text)
     {
         var end = Run(text, 0, letter => letter is (>= '0' and <= '9') or '.');
-        return text[end..] is ['e' or 'E' or 'd' or 'D', >= '0' and <= '9', ..] or ['e' or 'E' or 'd' or 'D', '+' or '-', >= '0' and <= '9', ..]
+        return text[end..] is ['e' or 'E' or 'd' or 'D', >= '0' and <= '9', ..]
+            or ['e' or 'E' or 'd' or 'D', '+' or '-', >= '0' and <= '9', ..]
             ? Run(text, end + 2, char.IsAsciiDigit)
             : end;
     }

@@ -143,7 +143,8 @@ internal sealed class AtJsonWriter(Lattice lattice, WriteLog log)
         // The E2 pass would drop skew terms.
         var isSecondOrder = bend.HasCurvedMultipoles && bend.VerticalKickRad == 0 && bend.SkewKnL.All(strength => strength == 0);
         var isExact = bend.Hamiltonian == Hamiltonian.Exact && !isSecondOrder;
-        var fields = Typed("Dipole", isSecondOrder ? "BndMPoleSymplectic4E2Pass" : isExact ? "ExactSectorBendPass" : "BndMPoleSymplectic4Pass");
+        var fields =
+            Typed("Dipole", isSecondOrder ? "BndMPoleSymplectic4E2Pass" : isExact ? "ExactSectorBendPass" : "BndMPoleSymplectic4Pass");
         var (halfGapM, first, second) = bend.Gap();
         fields["BendingAngle"] = bend.BendAngleRad;
         (fields["EntranceAngle"], fields["ExitAngle"]) = (bend.Entrance.ActiveAngleRad(), bend.Exit.ActiveAngleRad());

@@ -31,7 +31,8 @@ internal sealed class ElegantWriter(Lattice lattice, WriteLog log)
         return log.Finish($"{log.Heading()}\n{writer._text}");
     }
 
-    private static IEnumerable<string> Placement(Element piece) => Set(("DX", piece.ShiftXM), ("DY", piece.ShiftYM), ("TILT", piece.RollRad));
+    private static IEnumerable<string> Placement(Element piece) =>
+        Set(("DX", piece.ShiftXM), ("DY", piece.ShiftYM), ("TILT", piece.RollRad));
 
     private static string Length(Element piece) => $"L={Number(piece.LengthM)}";
 
@@ -41,7 +42,8 @@ internal sealed class ElegantWriter(Lattice lattice, WriteLog log)
     private void Add(Element piece)
     {
         var slices = $"N_SLICES={piece.IntegrationSteps()}";
-        if (piece.Kind != ElementKind.Quadrupole && piece.Normal(1) != 0 && (piece.Entrance.QuadrupoleFringe || piece.Exit.QuadrupoleFringe))
+        if (piece.Kind != ElementKind.Quadrupole && piece.Normal(1) != 0
+            && (piece.Entrance.QuadrupoleFringe || piece.Exit.QuadrupoleFringe))
         {
             log.Note(piece.Name, "a bend's quadrupole fringes are left out");
         }
@@ -62,7 +64,10 @@ internal sealed class ElegantWriter(Lattice lattice, WriteLog log)
                 AddDevice(piece, device);
                 break;
             case { SolenoidKsL: not 0, LengthM: not 0 }:
-                _text.Add(piece.Name, "SOLE", [Length(piece), .. Set(("KS", piece.SolenoidKsL / piece.LengthM), ("DX", piece.ShiftXM), ("DY", piece.ShiftYM))]);
+                _text.Add(
+                    piece.Name,
+                    "SOLE",
+                    [Length(piece), .. Set(("KS", piece.SolenoidKsL / piece.LengthM), ("DX", piece.ShiftXM), ("DY", piece.ShiftYM))]);
                 break;
             case { Kind: ElementKind.Matrix } or { SolenoidKsL: not 0 } or { Kind: ElementKind.Bend, LengthM: 0 }:
                 AddMatrix(piece);
@@ -71,7 +76,8 @@ internal sealed class ElegantWriter(Lattice lattice, WriteLog log)
                 _text.Add(piece.Name, "CSBEND", [.. Bend(piece), slices]);
                 break;
             case { Kind: ElementKind.Quadrupole }:
-                var fringes = Set(("EDGE1_EFFECTS", piece.Entrance.QuadrupoleFringe ? 1 : 0), ("EDGE2_EFFECTS", piece.Exit.QuadrupoleFringe ? 1 : 0));
+                var fringes =
+                    Set(("EDGE1_EFFECTS", piece.Entrance.QuadrupoleFringe ? 1 : 0), ("EDGE2_EFFECTS", piece.Exit.QuadrupoleFringe ? 1 : 0));
                 _text.Add(piece.Name, "KQUAD", [.. Magnet(piece, 1), .. fringes, slices]);
                 break;
             case { Kind: ElementKind.Sextupole }:
@@ -84,7 +90,8 @@ internal sealed class ElegantWriter(Lattice lattice, WriteLog log)
                 AddThinMultipoles(piece);
                 break;
             case { Kind: ElementKind.Corrector }:
-                _text.Add(piece.Name, "KICKER", [Length(piece), .. Set(("HKICK", piece.HorizontalKickRad), ("VKICK", piece.VerticalKickRad))]);
+                _text.Add(
+                    piece.Name, "KICKER", [Length(piece), .. Set(("HKICK", piece.HorizontalKickRad), ("VKICK", piece.VerticalKickRad))]);
                 break;
             case { Kind: ElementKind.Monitor }:
                 _text.Add(piece.Name, "MONI", Set(("L", piece.LengthM)));
@@ -186,7 +193,8 @@ internal sealed class ElegantWriter(Lattice lattice, WriteLog log)
         var curvaturePerM = double.Hypot(wiggle.HorizontalCurvaturePerM, wiggle.VerticalCurvaturePerM);
         var k = periods > 0 ? Elegant.ElegantDevices.KPerTeslaMetre * curvaturePerM * rigidityTm * piece.LengthM / periods : 0;
         var radiation = Set(("PERIODS", periods), ("KREF", k));
-        _text.Add(piece.Name, "UKICKMAP", [Length(piece), $"INPUT_FILE=\"{file}\"", $"N_KICKS={MapKicks}", .. radiation, .. Placement(piece)]);
+        _text.Add(
+            piece.Name, "UKICKMAP", [Length(piece), $"INPUT_FILE=\"{file}\"", $"N_KICKS={MapKicks}", .. radiation, .. Placement(piece)]);
     }
 
     private static string KickMap(InsertionDevice device, double rigidityTm)

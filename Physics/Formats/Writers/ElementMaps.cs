@@ -57,7 +57,8 @@ internal static class ElementMaps
     }
 
     /// <summary>Where a device's table reaches: its own wall, or else as far as its potential holds and a vacuum chamber might.</summary>
-    public static Extent TableExtent(InsertionDevice device) => device.Wall ?? device.SecondOrder.Extent.Intersect(Extent.Centred(0.06, 0.02));
+    public static Extent TableExtent(InsertionDevice device) =>
+        device.Wall ?? device.SecondOrder.Extent.Intersect(Extent.Centred(0.06, 0.02));
 
     /// <summary>Null unless the length is a whole number of periods.</summary>
     public static int? WholePeriods(this HalbachField field, double lengthM)
@@ -112,7 +113,9 @@ internal static class ElementMaps
 
     public static double ActiveAngleRad(this Face face) => face.EdgeModel == EdgeModel.None ? 0 : face.EdgeAngleRad;
 
-    /// <summary>The harmonic number and the frequency, each from the other where the file gave only one; zeros where it gave neither.</summary>
+    /// <summary>
+    /// The harmonic number and the frequency, each from the other where the file gave only one; zeros where it gave neither.
+    /// </summary>
     public static (double Harmonic, double FrequencyHz) Tuning(this Cavity cavity, double circumferenceM)
     {
         var revolutionHz = ElementConversions.LightSpeedMPerS / circumferenceM;

@@ -11,15 +11,19 @@ internal sealed class LineText(WriteLog log, string continuation, string termina
 {
     private const int Width = 100, LongestName = 36;
 
-    /// <summary>Words of elegant, of MAD-X, and of Python, in which pyAT evaluates both. Most could be an element's name elsewhere.</summary>
+    /// <summary>
+    /// Words of elegant, of MAD-X, and of Python, in which pyAT evaluates both. Most could be an element's name elsewhere.
+    /// </summary>
     private static readonly HashSet<string> Reserved = new(
-        ("RING LINE USE RETURN TITLE DRIF DRIFT EDRIFT MARK MARKER MONI MONITOR HMON VMON HMONITOR VMONITOR KICKER HKICK VKICK HKICKER VKICKER "
-        + "TKICKER QUAD KQUAD QUADRUPOLE SEXT KSEXT SEXTUPOLE OCTU KOCT OCTUPOLE MULT MULTIPOLE SBEN RBEN SBEND RBEND CSBEND RFCA RFCAVITY "
-        + "SOLE SOLENOID EMATRIX MATRIX ROTATE SROTATION RCOL ECOL COLLIMATOR RCOLLIMATOR ECOLLIMATOR UKICKMAP WIGGLER MAXAMP MALIGN WATCH "
-        + "CHARGE ENERGY SCRAPER WIRE INSTRUMENT PLACEHOLDER DIPEDGE SEQUENCE BEAM CALL OPTION SELECT TWISS SURVEY MATCH SAVE SET VALUE "
-        + "SHOW PRINT PLOT TRACK START RUN STOP EXIT QUIT EXEC MACRO APERTURE CORRECT EMIT IBS INSTALL MOVE REMOVE CYCLE REFLECT GLOBAL "
-        + "REAL CONST INT SHARED E PI TWOPI ABS EXP LOG SIN COS TAN SQRT TRUE FALSE NONE ELECTRON CIRCLE ELLIPSE RECTANGLE "
-        + "IF ELSE WHILE AND AS IN IS OR NOT FOR FROM DEF DEL TRY WITH PASS CLASS BREAK").Split(' '));
+        """
+        RING LINE USE RETURN TITLE DRIF DRIFT EDRIFT MARK MARKER MONI MONITOR HMON VMON HMONITOR VMONITOR KICKER HKICK VKICK HKICKER
+        VKICKER TKICKER QUAD KQUAD QUADRUPOLE SEXT KSEXT SEXTUPOLE OCTU KOCT OCTUPOLE MULT MULTIPOLE SBEN RBEN SBEND RBEND CSBEND RFCA
+        RFCAVITY SOLE SOLENOID EMATRIX MATRIX ROTATE SROTATION RCOL ECOL COLLIMATOR RCOLLIMATOR ECOLLIMATOR UKICKMAP WIGGLER MAXAMP
+        MALIGN WATCH CHARGE ENERGY SCRAPER WIRE INSTRUMENT PLACEHOLDER DIPEDGE SEQUENCE BEAM CALL OPTION SELECT TWISS SURVEY MATCH SAVE
+        SET VALUE SHOW PRINT PLOT TRACK START RUN STOP EXIT QUIT EXEC MACRO APERTURE CORRECT EMIT IBS INSTALL MOVE REMOVE CYCLE REFLECT
+        GLOBAL REAL CONST INT SHARED E PI TWOPI ABS EXP LOG SIN COS TAN SQRT TRUE FALSE NONE ELECTRON CIRCLE ELLIPSE RECTANGLE IF ELSE
+        WHILE AND AS IN IS OR NOT FOR FROM DEF DEL TRY WITH PASS CLASS BREAK
+        """.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
 
     private readonly Dictionary<(string Name, string Definition), string> _names = [];
     private readonly Dictionary<string, int> _uses = [];
@@ -51,7 +55,8 @@ internal sealed class LineText(WriteLog log, string continuation, string termina
 
     private string NewName(string name)
     {
-        var plain = string.Concat(name.Take(LongestName).Select(c => char.IsAsciiLetterOrDigit(c) || c == '.' ? char.ToUpperInvariant(c) : '_'));
+        var plain =
+            string.Concat(name.Take(LongestName).Select(c => char.IsAsciiLetterOrDigit(c) || c == '.' ? char.ToUpperInvariant(c) : '_'));
         plain = plain is not [>= 'A' and <= 'Z', ..] ? $"E_{plain}" : plain;
         plain = Reserved.Contains(plain) ? $"{plain}_" : plain;
         if (!plain.Equals(name, StringComparison.OrdinalIgnoreCase) && name != "drift")

@@ -64,7 +64,10 @@ internal sealed class MadxWriter(Lattice lattice, WriteLog log)
             case { Cavity: { } cavity }:
                 var (harmonic, frequencyHz) = cavity.Tuning(_circumferenceM);
                 var settings = Set(
-                    ("VOLT", cavity.VoltageV / 1e6), ("FREQ", frequencyHz / 1e6), ("HARMON", harmonic), ("LAG", cavity.PhaseRad / Math.Tau));
+                    ("VOLT", cavity.VoltageV / 1e6),
+                    ("FREQ", frequencyHz / 1e6),
+                    ("HARMON", harmonic),
+                    ("LAG", cavity.PhaseRad / Math.Tau));
                 _text.Add(piece.Name, "RFCAVITY", [Length(piece), .. settings]);
                 break;
             case { Device: not null }:
@@ -97,10 +100,14 @@ internal sealed class MadxWriter(Lattice lattice, WriteLog log)
                 _text.Add(piece.Name, "OCTUPOLE", Magnet(piece, 3));
                 break;
             case { Kind: ElementKind.Multipole }:
-                _text.Add(piece.Name, "MULTIPOLE", [.. List("KNL", piece.NormalKnL), .. List("KSL", piece.SkewKnL), .. Set(("TILT", piece.RollRad))]);
+                _text.Add(
+                    piece.Name,
+                    "MULTIPOLE",
+                    [.. List("KNL", piece.NormalKnL), .. List("KSL", piece.SkewKnL), .. Set(("TILT", piece.RollRad))]);
                 break;
             case { Kind: ElementKind.Corrector }:
-                _text.Add(piece.Name, "KICKER", [Length(piece), .. Set(("HKICK", piece.HorizontalKickRad), ("VKICK", piece.VerticalKickRad))]);
+                _text.Add(
+                    piece.Name, "KICKER", [Length(piece), .. Set(("HKICK", piece.HorizontalKickRad), ("VKICK", piece.VerticalKickRad))]);
                 break;
             case { Kind: ElementKind.Monitor }:
                 _text.Add(piece.Name, "MONITOR", Set(("L", piece.LengthM)));

@@ -8,7 +8,8 @@ namespace Aia.Physics.Formats.Writers;
 /// bends with a gradient and a sextupole, thin multipoles, kickers, matrices, devices and thin apertures.
 /// </summary>
 /// <param name="log">For the notes.</param>
-/// <param name="holdsShifts">Whether a straight, upright magnet may keep its offsets. Otherwise the fields that they cause are written instead.</param>
+/// <param name="holdsShifts">Whether a straight, upright magnet may keep its offsets. Otherwise the fields that they cause are written
+/// instead.</param>
 internal sealed class PlainPieces(WriteLog log, bool holdsShifts)
 {
     /// <summary>The most phase in a slice. Simpson's rule then spreads a thin field to within 2e-5 of its effect.</summary>
@@ -138,7 +139,8 @@ internal sealed class PlainPieces(WriteLog log, bool holdsShifts)
         var firstX = ((made[2, 3] * lacking[0]) - (made[0, 3] * lacking[2])) / determinant;
         var firstY = ((made[0, 1] * lacking[2]) - (made[2, 1] * lacking[0])) / determinant;
         var left = lacking - (firstX * made.OfPx) - (firstY * made.OfPy);
-        return [ElementMaps.Kicker($"{element.Name}_K", firstX, firstY), .. pieces, ElementMaps.Kicker($"{element.Name}_K", left[1], left[3])];
+        var name = $"{element.Name}_K";
+        return [ElementMaps.Kicker(name, firstX, firstY), .. pieces, ElementMaps.Kicker(name, left[1], left[3])];
     }
 
     private IEnumerable<Element> Of(Element element)
@@ -183,7 +185,8 @@ internal sealed class PlainPieces(WriteLog log, bool holdsShifts)
             log.Note(element.Name, "the file does not say that the exact Hamiltonian was used; ask for it when aia reads the file");
         }
 
-        if (element.Entrance.EdgeModel is EdgeModel.Soleil or EdgeModel.ThomX || element.Exit.EdgeModel is EdgeModel.Soleil or EdgeModel.ThomX)
+        if (element.Entrance.EdgeModel is EdgeModel.Soleil or EdgeModel.ThomX
+            || element.Exit.EdgeModel is EdgeModel.Soleil or EdgeModel.ThomX)
         {
             log.Note(element.Name, "AT's edge model is lost, which changes the chromaticity but not the tunes");
         }
@@ -211,7 +214,9 @@ internal sealed class PlainPieces(WriteLog log, bool holdsShifts)
         if (element.BendAngleRad == 0 && field.Skip(1).All(term => term == 0) && (!isMagnet || field[0] != 0 || element.LengthM == 0))
         {
             var kicker = ElementMaps.Kicker(element.Name, -field[0].Real, field[0].Imaginary, element.RollRad);
-            var passive = element.Kind == ElementKind.Monitor ? element.Kind : element.LengthM == 0 ? ElementKind.Marker : ElementKind.Drift;
+            var passive = element.Kind == ElementKind.Monitor ? element.Kind
+                : element.LengthM == 0 ? ElementKind.Marker
+                : ElementKind.Drift;
             var kind = field[0] != 0 || element.Kind == ElementKind.Corrector ? ElementKind.Corrector : passive;
             return element.Cavity is not null && field[0] == 0
                 ? [new(element.Name, ElementKind.Drift) { LengthM = element.LengthM, Cavity = element.Cavity }]

@@ -14,7 +14,7 @@ internal sealed class WriteLog(string fileName, string title, ImmutableArray<str
     public string Title => title;
 
     public ImmutableArray<string> Notes =>
-        [.. remarks, .. _notes.Select(note => $"{Subjects(note.Value.First, note.Value.Subjects.Count)}: {note.Key}")];
+        [.. remarks, .. _notes.Select(note => $"{ReadLog.Subjects(note.Value.First, note.Value.Subjects.Count)}: {note.Key}")];
 
     public static double EnergyGeV(Lattice lattice, Element device) =>
         lattice.EnergyGeV ?? throw new InputException($"{device.Name} is written by its field, so the ring's energy is needed.");
@@ -38,8 +38,6 @@ internal sealed class WriteLog(string fileName, string title, ImmutableArray<str
     public string Heading() => string.Concat(Notes.Prepend(title).SelectMany(Wrapped).Select(line => $"! {line}\n"));
 
     public LatticeExport Finish(string text) => new(new(fileName, text), [.. _companions], Notes);
-
-    private static string Subjects(string first, int count) => count > 1 ? $"{first} and {count - 1} more" : first;
 
     private static IEnumerable<string> Wrapped(string text)
     {

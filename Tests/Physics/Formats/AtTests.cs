@@ -23,7 +23,9 @@ public sealed class AtTests
         Assert.Equal((0, 0, 12), (file.At("off").Normal(2), file.At("capped").Normal(2), file.At("radiating").Normal(2)));
         Assert.Equal(Math.Sin(-0.2), file.At("radiating").VerticalKickRad);
         Assert.Equal((12, 6), (file.At("thin").Normal(3), file.At("thin").Skew(3)));
-        Assert.Equal((Hamiltonian.Exact, true, false), (file.At("exact").Hamiltonian, file.At("exact").Entrance.QuadrupoleFringe, file.At("exact").Exit.QuadrupoleFringe));
+        Assert.Equal(
+            (Hamiltonian.Exact, true, false),
+            (file.At("exact").Hamiltonian, file.At("exact").Entrance.QuadrupoleFringe, file.At("exact").Exit.QuadrupoleFringe));
         Assert.Equal((1, 0.05), (file.At("faces").LengthM, file.At("faces").Exit.EdgeAngleRad));
         Assert.Equal(ElementKind.Monitor, file.At("BPM1").Kind);
         file.HasNote("a.m:2: straight: BendingAngle is ignored");
@@ -40,7 +42,8 @@ public sealed class AtTests
         (matrix[6], matrix[24], matrix[3 + (2 * 6)]) = (2, 0.5, -1);
         Dictionary<string, object> element = new() { ["FamName"] = "M", ["PassMethod"] = "Matrix66Pass", ["Length"] = 2.0, ["M66"] = matrix, ["T2"] = new[] { 0, 0, 1e-3, 0, 0, 0 } };
 
-        var lattice = Scratch.Read("a.mat", new MatWriter().File(("r", [element, new() { ["FamName"] = "END", ["Class"] = "Marker" }]))).Lattice;
+        var lattice =
+            Scratch.Read("a.mat", new MatWriter().File(("r", [element, new() { ["FamName"] = "END", ["Class"] = "Marker" }]))).Lattice;
 
         var end = RingOptics.Solve(lattice).Track(new(1e-3, 1e-3, 2e-3, 0));
         Assert.Equal([3e-3, 1e-3, 3e-3, -2e-3], new[] { end.XM, end.Px, end.YM, end.Py }.Select(value => Math.Round(value, 12)));
@@ -68,7 +71,8 @@ public sealed class AtTests
 
         Assert.NotNull(Scratch.Read("a.m", Powered).At("W1").Device);
         Assert.Equal(2, Script("atwiggler('W1',2,0.1,0,3e9)").Lattice.CircumferenceM);
-        Scratch.Read("a.m", Powered, new() { Treatments = [new("w*", default)] }).HasNote("W1: GWigSymplecticPass is treated as a drift, as asked");
+        Scratch.Read("a.m", Powered, new() { Treatments = [new("w*", default)] })
+            .HasNote("W1: GWigSymplecticPass is treated as a drift, as asked");
     }
 
     [Theory]

@@ -31,7 +31,8 @@ public sealed class ElegantTests
     [Fact]
     public void Reflection_turns_a_bend_round()
     {
-        var file = Scratch.Read("a.lte", "B: CSBEND, L=1, ANGLE=0.1, E1=0.02, E2=0.03, HGAP=0.01, FINT2=0.7\nM: MARK\nH: LINE=(B, M)\nR: LINE=(-H)");
+        var file = Scratch.Read(
+            "a.lte", "B: CSBEND, L=1, ANGLE=0.1, E1=0.02, E2=0.03, HGAP=0.01, FINT2=0.7\nM: MARK\nH: LINE=(B, M)\nR: LINE=(-H)");
 
         Assert.Equal("M@0 B@0", file.Layout());
         Assert.Equal((0.03, 0.7, 0.02, 0.5, 0.02), (file.At("B").Entrance.EdgeAngleRad, file.At("B").Entrance.FringeIntegral, file.At("B").Exit.EdgeAngleRad, file.At("B").Exit.FringeIntegral, file.At("B").Exit.FullGapM));
@@ -48,13 +49,16 @@ public sealed class ElegantTests
         Assert.Equal(6, file.At("M").Normal(1));
         Assert.Equal([0.001, 2.02], file.At("B").NormalKnL[..2].Select(strength => Math.Round(strength, 12)));
         Assert.Equal(2 * 0.2 / 0.0016 / 10 * 0.5, file.At("S").Normal(2), 1e-9);
-        Assert.Equal((1 / Math.Sin(0.5), -0.4, -0.5), (file.At("R").LengthM, file.At("R").Entrance.EdgeAngleRad, file.At("R").Exit.EdgeAngleRad));
+        Assert.Equal(
+            (1 / Math.Sin(0.5), -0.4, -0.5), (file.At("R").LengthM, file.At("R").Entrance.EdgeAngleRad, file.At("R").Exit.EdgeAngleRad));
     }
 
     [Fact]
     public void A_MAXAMP_stays_in_force_and_a_collimator_does_not()
     {
-        var file = Scratch.Read("a.lte", "D: DRIF, L=1\nE: D\nP: MAXAMP, X_MAX=0.03, Y_MAX=0.01, ELLIPTICAL=1\nC: RCOL, X_MAX=0.02, OPEN_SIDE=+X\nR: LINE=(P, D, C, E)");
+        var file = Scratch.Read(
+            "a.lte",
+            "D: DRIF, L=1\nE: D\nP: MAXAMP, X_MAX=0.03, Y_MAX=0.01, ELLIPTICAL=1\nC: RCOL, X_MAX=0.02, OPEN_SIDE=+X\nR: LINE=(P, D, C, E)");
 
         Assert.Equal(new Aperture(-0.03, 0.03, -0.01, 0.01, Elliptical: true), file.At("E").Aperture);
         Assert.Equal((-0.02, double.PositiveInfinity), (file.At("C").Aperture!.MinXM, file.At("C").Aperture!.MaxXM));
@@ -83,5 +87,6 @@ public sealed class ElegantTests
     [InlineData("D: GKICKMAP, L=1, INPUT_FILE=\"u.sdds\"", "a.lte:1: cannot model D (GKICKMAP)")]
     [InlineData("D: GFWIGGLER, L=1, B_MAX=2", "cannot model D (GFWIGGLER)")]
     [InlineData("D: QAUD, L=1", "cannot model D (QAUD)")]
-    public void A_fault_is_named_with_its_line(string definition, string expected) => Assert.Contains(expected, Scratch.Refusal("a.lte", $"{definition}\nR: LINE=(D)"));
+    public void A_fault_is_named_with_its_line(string definition, string expected) =>
+        Assert.Contains(expected, Scratch.Refusal("a.lte", $"{definition}\nR: LINE=(D)"));
 }

@@ -16,7 +16,8 @@ public sealed class LimitTests
     [InlineData("a.madx", "while (1 > 0) { x = x + 1; }", "does a loop never end?")]
     [InlineData("a.madx", "m: macro = { exec, m; }; exec, m;", "nested more than")]
     [InlineData("a.m", "ring={atringparam('R',3e9,1e9); atdrift('D',1)};", "at most 1000000 elements")]
-    public void An_endless_or_huge_ring_is_refused(string name, string text, string expected) => Assert.Contains(expected, Scratch.Refusal(name, text));
+    public void An_endless_or_huge_ring_is_refused(string name, string text, string expected) =>
+        Assert.Contains(expected, Scratch.Refusal(name, text));
 
     [Theory]
     [InlineData("a.madx", "x = ", "(")]
@@ -26,19 +27,23 @@ public sealed class LimitTests
     [InlineData("a.m", "ring={atdrift('D',", "[")]
     [InlineData("a.json", "{\"elements\": [{\"T1\": ", "[")]
     public void Deep_nesting_does_not_overflow_the_stack(string name, string start, string open) =>
-        Assert.Contains($"{name}:1: ", Scratch.Refusal(name, $"{start}{new string(open[0], 100_000)}1{new string(')', open == "(" ? 100_000 : 0)};"));
+        Assert.Contains(
+            $"{name}:1: ", Scratch.Refusal(name, $"{start}{new string(open[0], 100_000)}1{new string(')', open == "(" ? 100_000 : 0)};"));
 
     [Fact]
     public void A_web_of_deferred_expressions_is_walked_once()
     {
         var doubling = string.Concat(Enumerable.Range(1, 80).Select(level => $"x{level} := x{level - 1} + x{level - 1};"));
 
-        Assert.Equal(Math.Pow(2, 80), Scratch.Read("a.madx", $"x0=1; {doubling} q: multipole, knl:={{0, x80}}; r: line=(q);").At("q").Normal(1));
+        Assert.Equal(
+            Math.Pow(2, 80), Scratch.Read("a.madx", $"x0=1; {doubling} q: multipole, knl:={{0, x80}}; r: line=(q);").At("q").Normal(1));
     }
 
     [Fact]
     public void A_MAT_file_that_would_inflate_hugely_is_refused_by_its_first_bytes() =>
-        Assert.Contains("inflates to more than the limit of 128 MB", Scratch.Refusal("a.mat", new MatWriter(compressed: true).FileOf([14, 0, 0, 0, 0, 0, 0, 0xF0, .. new byte[1 << 16]])));
+        Assert.Contains(
+            "inflates to more than the limit of 128 MB",
+            Scratch.Refusal("a.mat", new MatWriter(compressed: true).FileOf([14, 0, 0, 0, 0, 0, 0, 0xF0, .. new byte[1 << 16]])));
 
     [Theory]
     [InlineData(false)]

@@ -38,7 +38,8 @@ public sealed class MadxTests
     [InlineData("i: sequence, l=4, refpos=b; b, at=1; endsequence; s: sequence, l=10; i, at=5; endsequence;", "b@4.5")]
     [InlineData("h: line=(a, b, c); w(x): line=(x, -h); s: line=(2*b, w(c));", "b@0 b@1 c@2 c@4 b@6 a@7")]
     [InlineData("s: line=(b); t: line=(c); use, period=s;", "b@0")]
-    public void Elements_stand_where_MAD_X_puts_them(string text, string expected) => Assert.Equal(expected, Scratch.Read("a.madx", Parts + text).Layout());
+    public void Elements_stand_where_MAD_X_puts_them(string text, string expected) =>
+        Assert.Equal(expected, Scratch.Read("a.madx", Parts + text).Layout());
 
     [Theory]
     [InlineData("install, element=d, class=b, at=2, from=a;", "b@1.5 a@3 d@4.5 c@7")]
@@ -48,7 +49,8 @@ public sealed class MadxTests
     [InlineData("reflect;", "c@1 a@7 b@7.5")]
     public void Seqedit_changes_the_ring(string edits, string expected) => Assert.Equal(
         expected,
-        Scratch.Read("a.madx", $"{Parts}s: sequence, l=10; b, at=2; a, at=3; c, at=8; endsequence; seqedit, sequence=s; {edits} endedit;").Layout());
+        Scratch.Read("a.madx", $"{Parts}s: sequence, l=10; b, at=2; a, at=3; c, at=8; endsequence; seqedit, sequence=s; {edits} endedit;")
+            .Layout());
 
     [Fact]
     public void Bends_follow_MAD_Xs_defaults()
@@ -56,7 +58,9 @@ public sealed class MadxTests
         const string Bends = "r: rbend, l=2, angle=-1, e1=0.1, hgap=0.01, fint, fintx=0; s: sbend, l=2, angle=0.1, k0=0.051, fint=0.4, kill_ent_fringe; all: line=(-(r, s));";
         var file = Scratch.Read("a.madx", Bends);
 
-        Assert.Equal((1 / Math.Sin(0.5), 0.5, 0, 0.02), (file.At("r").LengthM, file.At("r").Entrance.FringeIntegral, file.At("r").Exit.FringeIntegral, file.At("r").Exit.FullGapM));
+        Assert.Equal(
+            (1 / Math.Sin(0.5), 0.5, 0, 0.02),
+            (file.At("r").LengthM, file.At("r").Entrance.FringeIntegral, file.At("r").Exit.FringeIntegral, file.At("r").Exit.FullGapM));
         Assert.Equal((EdgeModel.None, 0.4), (file.At("s").Entrance.EdgeModel, file.At("s").Exit.FringeIntegral));
         Assert.Equal(0.002, file.At("s").Normal(0), 1e-15);
         Assert.Equal(2, Scratch.Read("a.madx", "option, -rbarc;" + Bends).At("r").LengthM);
@@ -73,7 +77,8 @@ public sealed class MadxTests
         Assert.Equal(thick.Px, thin.Px, 1e-8);
         Assert.Equal(thick.Py, thin.Py, 1e-8);
 
-        static PhasePoint Pass(string line) => RingOptics.Solve(Scratch.Read("a.madx", Common + line).Lattice, delta: 1e-3).Track(new(1e-3, 0, 1e-3, 0));
+        static PhasePoint Pass(string line) =>
+            RingOptics.Solve(Scratch.Read("a.madx", Common + line).Lattice, delta: 1e-3).Track(new(1e-3, 0, 1e-3, 0));
     }
 
     [Fact]
@@ -99,7 +104,8 @@ public sealed class MadxTests
     [InlineData("q: magnet;", "magnet is neither an element type nor an earlier element")]
     [InlineData("call, file='none.str';", "none.str does not exist")]
     [InlineData("q: drift, l=2; s: sequence, l=9; q, at=1;\nq, at=2; endsequence; use, sequence=s;", "a.madx:2: q overlaps q by 1 m")]
-    public void A_fault_is_named_with_its_line(string text, string expected) => Assert.Contains(expected, Scratch.Refusal("a.madx", $"{text}\nr: line=(q);"));
+    public void A_fault_is_named_with_its_line(string text, string expected) =>
+        Assert.Contains(expected, Scratch.Refusal("a.madx", $"{text}\nr: line=(q);"));
 
     [Fact]
     public void A_table_written_at_the_centres_has_the_same_layout()
@@ -110,7 +116,10 @@ public sealed class MadxTests
 
         Assert.Equal(("D@0 Q 1@2 D@3", 0.4, 3), (file.Layout(), file.At("Q 1").Normal(1), file.Lattice.EnergyGeV));
         file.HasNote("a.tfs:4: Q 1: the table has no TILT column");
-        Scratch.Read("a.tfs", Header + "\"M\" \"MARKER\" 0 0 0\n\"M\" \"MARKER\" 2 0 0\n").HasNote("a.tfs:4: M: rows are missing before it");
-        Assert.Contains("a.tfs:3: the table has no K2L column, which the sextupole S needs", Scratch.Refusal("a.tfs", Header + "\"S\" \"SEXTUPOLE\" 1 1 0\n"));
+        Scratch.Read("a.tfs", Header + "\"M\" \"MARKER\" 0 0 0\n\"M\" \"MARKER\" 2 0 0\n")
+            .HasNote("a.tfs:4: M: rows are missing before it");
+        Assert.Contains(
+            "a.tfs:3: the table has no K2L column, which the sextupole S needs",
+            Scratch.Refusal("a.tfs", Header + "\"S\" \"SEXTUPOLE\" 1 1 0\n"));
     }
 }

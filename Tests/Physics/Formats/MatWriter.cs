@@ -6,7 +6,10 @@ namespace Aia.Tests.Physics.Formats;
 /// <summary>Writes MAT-files of version 5, after MathWorks' "MAT-File Format".</summary>
 internal sealed class MatWriter(bool compressed = false, bool bigEndian = false)
 {
-    /// <summary>A cell array for each variable. A field is a string, a byte, a double or an array of doubles, which is a 6×6 matrix by columns if it has 36.</summary>
+    /// <summary>
+    /// A cell array for each variable. A field is a string, a byte, a double or an array of doubles, which is a
+    /// 6×6 matrix by columns if it has 36.
+    /// </summary>
     public byte[] File(params (string Name, Dictionary<string, object>[] Elements)[] variables) =>
         FileOf([.. variables.Select(variable => Matrix(1, [variable.Elements.Length, 1], variable.Name, [.. variable.Elements.SelectMany(Struct)]))]);
 
@@ -43,7 +46,12 @@ internal sealed class MatWriter(bool compressed = false, bool bigEndian = false)
         Dictionary<string, object> fields => Struct(fields),
         object[] cells => Matrix(1, [1, cells.Length], "", [.. cells.SelectMany(Value)]),
         byte small => Matrix(6, [1, 1], "", Tagged(2, [small])),
-        double[] numbers => Matrix(6, numbers.Length == 36 ? [6, 6] : [1, numbers.Length], "", Tagged(9, [.. numbers.SelectMany(number => Ordered(BitConverter.GetBytes(number)))])),
+        double[] numbers =>
+            Matrix(
+                6,
+                numbers.Length == 36 ? [6, 6] : [1, numbers.Length],
+                "",
+                Tagged(9, [.. numbers.SelectMany(number => Ordered(BitConverter.GetBytes(number)))])),
         _ => Value(new[] { (double)value }),
     };
 

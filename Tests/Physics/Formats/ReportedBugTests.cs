@@ -9,7 +9,8 @@ public sealed class ReportedBugTests
     [Fact] // atcollab/at#695
     public void A_magnet_with_both_K_and_PolynomB_loads_and_PolynomB_wins()
     {
-        var file = Scratch.Read("a.json", """{ "elements": [{ "FamName": "Q", "Length": 1, "Class": "Multipole", "K": 1, "PolynomB": [0, 2] }] }""");
+        var file = Scratch.Read(
+            "a.json", """{ "elements": [{ "FamName": "Q", "Length": 1, "Class": "Multipole", "K": 1, "PolynomB": [0, 2] }] }""");
 
         Assert.Equal(2, file.At("Q").Normal(1));
         file.HasNote("K disagrees with PolynomB");
@@ -25,12 +26,14 @@ public sealed class ReportedBugTests
 
     [Fact] // atcollab/at#111
     public void A_field_that_a_linear_pass_ignores_is_reported() =>
-        AtTests.Script("atquadrupole('Q',1,1,'QuadLinearPass','PolynomB',[1e-4 1])").HasNote("Q: all of PolynomB but the gradient is ignored");
+        AtTests.Script("atquadrupole('Q',1,1,'QuadLinearPass','PolynomB',[1e-4 1])")
+            .HasNote("Q: all of PolynomB but the gradient is ignored");
 
     [Fact] // atcollab/at#169
     public void One_cell_times_its_periodicity_is_the_ring_written_out()
     {
-        string[] cell = ["atquadrupole('F',0.3,1.5)", "atsbend('B',2,0.7853981633974483)", "atquadrupole('D',0.3,-1.5)", "atsextupole('S',1,0.2)"];
+        string[] cell =
+            ["atquadrupole('F',0.3,1.5)", "atsbend('B',2,0.7853981633974483)", "atquadrupole('D',0.3,-1.5)", "atsextupole('S',1,0.2)"];
 
         var written = RingOptics.Solve(AtTests.Script([.. Enumerable.Repeat(cell, 8).SelectMany(calls => calls)]).Lattice, 0.01).Linear;
 
@@ -42,7 +45,8 @@ public sealed class ReportedBugTests
     [Theory] // atcollab/at#997
     [InlineData("a.madx", "m: multipole, k3l=5; r: line=(m);")]
     [InlineData("a.lte", "M: MULT, K3L=5\nR: LINE=(M)")]
-    public void An_unknown_strength_is_an_error(string name, string text) => Assert.Contains("has no strength K3L", Scratch.Refusal(name, text), StringComparison.OrdinalIgnoreCase);
+    public void An_unknown_strength_is_an_error(string name, string text) =>
+        Assert.Contains("has no strength K3L", Scratch.Refusal(name, text), StringComparison.OrdinalIgnoreCase);
 
     [Fact] // xsuite/xsuite#710
     public void A_multipole_has_as_many_terms_as_the_file_gives()
@@ -58,7 +62,8 @@ public sealed class ReportedBugTests
     [InlineData("a.m", "r={atthinmultipole('Q',[0 0],[0 2],'T1',[-1e-3 0 0 0 0 0],'T2',[1e-3 0 0 0 0 0],'R1',[C 0 C 0 0 0;0 C 0 C 0 0;-C 0 C 0 0 0;0 -C 0 C 0 0;0 0 0 0 1 0;0 0 0 0 0 1],'R2',[C 0 -C 0 0 0;0 C 0 -C 0 0;C 0 C 0 0 0;0 C 0 C 0 0;0 0 0 0 1 0;0 0 0 0 0 1])};")]
     public void A_magnet_is_shifted_and_then_rolled_about_its_own_axis(string name, string text)
     {
-        var end = RingOptics.Solve(Scratch.Read(name, text.Replace("C", "0.707106781186548", StringComparison.Ordinal)).Lattice).Track(default);
+        var end =
+            RingOptics.Solve(Scratch.Read(name, text.Replace("C", "0.707106781186548", StringComparison.Ordinal)).Lattice).Track(default);
 
         // At 45° the lens is skew, so a horizontal offset kicks only vertically.
         Assert.Equal(0, end.Px, 1e-15);

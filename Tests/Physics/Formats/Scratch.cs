@@ -8,7 +8,8 @@ namespace Aia.Tests.Physics.Formats;
 /// <summary>Reads a lattice that a test has just written.</summary>
 internal static class Scratch
 {
-    public static LatticeFile Read(string name, string text, LatticeFileOptions? options = null) => Read(name, Encoding.UTF8.GetBytes(text), options);
+    public static LatticeFile Read(string name, string text, LatticeFileOptions? options = null) =>
+        Read(name, Encoding.UTF8.GetBytes(text), options);
 
     public static LatticeFile Read(string name, byte[] bytes, LatticeFileOptions? options = null)
     {

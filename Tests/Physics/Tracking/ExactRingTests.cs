@@ -32,7 +32,8 @@ public sealed class ExactRingTests
     public void A_note_says_where_the_small_angle_chromaticity_is_not_the_exact_one()
     {
         var small = Ring("'BndMPoleSymplectic4Pass','FullGap',0.05,'FringeInt1',0.5,'FringeInt2',0.5");
-        var large = ModelRings.Fodo().Map(element => element with { BendAngleRad = element.BendAngleRad / 100, Entrance = Face.Plain, Exit = Face.Plain });
+        var large = ModelRings.Fodo()
+            .Map(element => element with { BendAngleRad = element.BendAngleRad / 100, Entrance = Face.Plain, Exit = Face.Plain });
 
         Assert.Contains("to 5.30, -4.54; see the option", SmallAngleError.Note(small, "the option"));
         Assert.Null(SmallAngleError.Note(Exact, ""));
