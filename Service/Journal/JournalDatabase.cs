@@ -145,6 +145,8 @@ internal sealed class JournalDatabase : IDisposable
 
     private void PrepareForWriting()
     {
+        CheckWhole();
+
         // With a write-ahead log, readers never block the daemon, and a killed daemon leaves a whole file.
         Execute($"PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = {MostLogBytes}");
         if (Version < JournalSchema.Version)

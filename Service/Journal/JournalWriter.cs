@@ -170,13 +170,13 @@ internal sealed class JournalWriter : IViewSink, IAsyncDisposable
             Close();
         }
 
-        if (_database is null || _isSuspect)
+        if (_isSuspect)
         {
             _isSuspect = false;
-            _database ??= JournalDatabase.Open(Path, forWriting: true);
-            _database.CheckWhole();
+            _database?.CheckWhole();
         }
 
+        _database ??= JournalDatabase.Open(Path, forWriting: true);
         _run ??= new(_database, _catalogue);
         _run.Write(news);
     }

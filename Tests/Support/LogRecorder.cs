@@ -15,7 +15,7 @@ internal sealed class LogRecorder : ILoggerFactory, ILogger
     {
         if (IsEnabled(logLevel))
         {
-            Lines.Enqueue(formatter(state, exception));
+            Lines.Enqueue($"{formatter(state, exception)}{(exception is null ? "" : $"\n{exception}")}");
         }
     }
 

@@ -46,7 +46,8 @@ internal sealed record SiteDraft(string Remark, List<object?[]> Channels)
 
         WriteTable(channelsPath, Channels);
         WriteTable(excitationPath, Excitation);
-        File.WriteAllText(sitePath, SiteFileText(copies || inPlace ? Path.GetFileName(latticePath) : Path.GetFullPath(latticePath), options));
+        var hasWalls = lattice.Lattice.Elements.Any(element => element.Aperture is not null);
+        File.WriteAllText(sitePath, SiteFileText(copies || inPlace ? Path.GetFileName(latticePath) : Path.GetFullPath(latticePath), options, hasWalls));
         return sitePath;
     }
 
@@ -72,7 +73,7 @@ internal sealed record SiteDraft(string Remark, List<object?[]> Channels)
     private static JsonObject Section(params (string Key, JsonNode? Value)[] keys) =>
         new(keys.Where(key => key.Value is not (null or JsonObject { Count: 0 })).Select(key => KeyValuePair.Create(key.Key, key.Value)));
 
-    private string SiteFileText(string latticeFile, LatticeFileOptions options)
+    private string SiteFileText(string latticeFile, LatticeFileOptions options, bool hasWalls)
     {
         var defaults = new SiteFile();
         var treatments = Section([.. options.Treatments.Select(entry => (entry.Key, (JsonNode?)JsonNamingPolicy.CamelCase.ConvertName($"{entry.Value}")))]);
@@ -82,6 +83,7 @@ internal sealed record SiteDraft(string Remark, List<object?[]> Channels)
             ("excitation", Excitation.Count > 0 ? "excitation.csv" : null),
             ("prefix", defaults.Prefix),
             ("momenta", new JsonArray([.. defaults.Momenta.Select(delta => (JsonNode)delta)])),
+            ("tracking", Section(("physicalApertures", hasWalls ? true : null))),
             ("beam", Beam.DeepClone()));
         var json = site.ToJsonString(new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
         return $"{{\n  // {Remark}\n  // Paths are relative to this file. docs/site.md describes every key and column.{json[1..]}\n";

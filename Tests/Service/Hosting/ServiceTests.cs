@@ -90,6 +90,7 @@ public class ServiceTests
         aia.Signal(AiaProcess.HangUp);
         await aia.PrintsAsync("the old site stays");
         await machine.FollowsAsync(0.553);
+        await machine.FollowsAsync(SmallMachine.DesignK1L);
 
         machine.Files.Folder.Write("site.json", site.Replace("AIA:", "NEW:", StringComparison.Ordinal));
         aia.Signal(AiaProcess.HangUp);

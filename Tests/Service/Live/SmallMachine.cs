@@ -73,7 +73,7 @@ internal sealed class SmallMachine : IAsyncDisposable
         _daemon = await Daemon.StartAsync(setup, loggers ?? Log);
     }
 
-    public void StartIoc() => _ioc = new([Focusing, Sextupole, SextupoleSetpoint], Loopback.Server(IocPort));
+    public void StartIoc(params ServedPv[] more) => _ioc = new([Focusing, Sextupole, SextupoleSetpoint, .. more], Loopback.Server(IocPort));
 
     public async Task StopIocAsync() => await (Interlocked.Exchange(ref _ioc, null)?.DisposeAsync() ?? default);
 
@@ -95,5 +95,5 @@ internal sealed class SmallMachine : IAsyncDisposable
         Files.Dispose();
     }
 
-    private async Task StopDaemonAsync() => await (Interlocked.Exchange(ref _daemon, null)?.DisposeAsync() ?? default);
+    public async Task StopDaemonAsync() => await (Interlocked.Exchange(ref _daemon, null)?.DisposeAsync() ?? default);
 }

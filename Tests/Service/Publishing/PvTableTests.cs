@@ -69,6 +69,15 @@ public class PvTableTests
         Assert.Contains("AIA:TUNE:X is both an input and a published PV", refusal.Message);
     }
 
+    internal static string Kind(Quantity pv) => pv switch
+    {
+        { IsText: true } => "text",
+        { Capacity: > 1 } => "waveform",
+        { Type: PvType.Choice } => "enum",
+        { Type: PvType.Integer32 } => "integer",
+        _ => "number",
+    };
+
     private static string WithTable(string manual, QuantityGroup group)
     {
         const string Header = "| PV | Type | Units | Key | Meaning |\n|---|---|---|---|---|\n";
@@ -78,14 +87,5 @@ public class PvTableTests
         return table.Success
             ? manual[..table.Index] + Header + string.Concat(rows) + manual[(table.Index + table.Length)..]
             : $"{manual}\n## {group.Title}\n\n{Header}{string.Concat(rows)}";
-
-        static string Kind(Quantity pv) => pv switch
-        {
-            { IsText: true } => "text",
-            { Capacity: > 1 } => "waveform",
-            { Type: PvType.Choice } => "enum",
-            { Type: PvType.Integer32 } => "integer",
-            _ => "number",
-        };
     }
 }
