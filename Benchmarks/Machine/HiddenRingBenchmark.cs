@@ -25,7 +25,7 @@ internal static class HiddenRingBenchmark
     {
         var site = new Argument<string>("SITE") { DefaultValueFactory = _ => Site.BuiltInPath };
         var seeds = new Option<int>("--seeds") { DefaultValueFactory = _ => 12 };
-        var command = new Command("hidden", "Published tunes, aperture and lifetime against a ring with errors that the model lacks.") { site, seeds };
+        var command = new Command("hidden", "What is published, against a ring with errors that the model lacks.") { site, seeds };
         command.SetAction(parsed => Run(parsed.GetRequiredValue(site), parsed.GetValue(seeds)));
         return command;
     }
@@ -34,18 +34,27 @@ internal static class HiddenRingBenchmark
     {
         Console.WriteLine("Errors against the hidden ring: the median, and in brackets the worst.");
         Console.WriteLine();
-        Console.WriteLine("| `unmodelled` | Tunes, untrimmed | Tunes | Chromaticity | ∂ν/∂J | Aperture | Its mean bias | Lifetime | Its mean bias |");
-        Console.WriteLine("|---|---|---|---|---|---|---|---|---|");
+        Console.WriteLine(
+            "| `unmodelled` | Tunes, untrimmed | Tunes | Chromaticity | ∂ν/∂J | Aperture, estimated | Aperture, tracked | Lifetime |");
+        Console.WriteLine("|---|---|---|---|---|---|---|---|");
         foreach (var factor in new[] { 0, 1, 2 })
         {
-            Errors[] errors = [.. Enumerable.Range(1, seeds).Select(seed => Compare(path, $"--simulator:seed={seed}", $"--simulator:unmodelled={factor}"))];
-            double[] apertures = [.. errors.SelectMany(error => error.Apertures)];
-            double[] lifetimes = [.. errors.Select(error => error.Lifetime)];
-            Console.WriteLine(
-                $"| {factor} | {Sizes(errors.Select(error => error.UntrimmedTune), "0e0")} | {Sizes(errors.Select(error => error.Tune), "0e0")} "
-                + $"| {Sizes(errors.Select(error => error.Chromaticity), "F3")} | {Sizes(errors.Select(error => error.Anharmonicity), "P1")} "
-                + $"| {Sizes(apertures, "P0")} | {apertures.Average():+0 %;-0 %} | {Sizes(lifetimes, "P0")} | {lifetimes.Average():+0 %;-0 %} |");
+            var flag = $"--simulator:unmodelled={factor}";
+            Errors[] errors = [.. Enumerable.Range(1, seeds).Select(seed => Compare(path, flag, $"--simulator:seed={seed}"))];
+            string[] cells =
+            [
+                Sizes(errors.Select(error => error.UntrimmedTune), "0e0"),
+                Sizes(errors.Select(error => error.Tune), "0e0"),
+                Sizes(errors.Select(error => error.Chromaticity), "F2"),
+                Sizes(errors.Select(error => error.Anharmonicity), "P1"),
+                WithBias([.. errors.SelectMany(error => error.Estimated)]),
+                WithBias([.. errors.SelectMany(error => error.Tracked)]),
+                WithBias([.. errors.Select(error => error.Lifetime)]),
+            ];
+            Console.WriteLine($"| {factor} | {string.Join(" | ", cells)} |");
         }
+
+        static string WithBias(double[] errors) => $"{Sizes(errors, "P0")}, mean {Math.Round(100 * errors.Average()):+0;-0;0} %";
 
         static string Sizes(IEnumerable<double> errors, string format)
         {
@@ -66,15 +75,18 @@ internal static class HiddenRingBenchmark
         var plain = Site.Load(path, [.. flags, "--tuneTrim:families="]);
         var untrimmed = RingOptics.Solve(new RingModel(plain).Build(new VirtualMachine(plain, quiet: false).Snapshot()).Lattice);
 
-        var (estimate, tracked) = (published.OnMomentum.Aperture!.Value, Analyzer.Confirm(truth, Tracking).OnMomentum!.Aperture);
+        var aperture = Analyzer.Confirm(truth, Tracking).OnMomentum!.Aperture;
         var (slopes, trueSlopes) = (Slopes(published), Slopes(truth));
         return new(
             Distance(untrimmed.Linear!.Tune, truth.OnMomentum.Optics!.Tune),
             Distance(published.OnMomentum.Optics!.Tune, truth.OnMomentum.Optics.Tune),
             Distance(published.Chromaticity!.Value, truth.Chromaticity!.Value),
             slopes.Zip(trueSlopes, (found, exact) => Math.Abs(found - exact)).Max() / trueSlopes.Max(Math.Abs),
-            [(estimate.PlusM / tracked.PlusM) - 1, (estimate.MinusM / tracked.MinusM) - 1],
+            Sides(published.OnMomentum.Aperture!.Value),
+            Sides(Analyzer.Confirm(published, Tracking).OnMomentum!.Aperture),
             (LifetimeHours(model, site) / LifetimeHours(hidden, site)) - 1);
+
+        double[] Sides(MidPlaneAperture found) => [(found.PlusM / aperture.PlusM) - 1, (found.MinusM / aperture.MinusM) - 1];
     }
 
     private static double Distance(PlanePair a, PlanePair b) => Math.Max(Math.Abs(a.X - b.X), Math.Abs(a.Y - b.Y));
@@ -93,5 +105,6 @@ internal static class HiddenRingBenchmark
         return beam.TrackLocalAcceptance(Tracking) is { } acceptance ? beam.TouschekLifetimeHours(Bunch, acceptance)!.Value : double.NaN;
     }
 
-    private sealed record Errors(double UntrimmedTune, double Tune, double Chromaticity, double Anharmonicity, double[] Apertures, double Lifetime);
+    private sealed record Errors(
+        double UntrimmedTune, double Tune, double Chromaticity, double Anharmonicity, double[] Estimated, double[] Tracked, double Lifetime);
 }

@@ -52,7 +52,7 @@ internal static class ApertureCharts
         return InPlane("Fluctuation of the two invariants", study, dots with { Shade = shade }, new("log10 of change in a turn", new(-6, 0)));
     }
 
-    /// <summary>The tunes of the frequency map and of each momentum, over the resonance lines.</summary>
+    /// <summary>The tunes of the frequency map, of the invariants and of each momentum, over the resonance lines.</summary>
     public static Chart Footprint(Study study)
     {
         const string Title = "Tune footprint", X = "Tune νx", Y = "Tune νy";
@@ -64,13 +64,15 @@ internal static class ApertureCharts
         var points = study.Tracking?.FrequencyMap?.Points ?? [];
         List<(double X, double Y)> chromatic = [.. study.Analysis.Momenta.Where(momentum => momentum.Delta != 0 && momentum.Optics is not null).Select(momentum => (momentum.Optics!.Tune.X, momentum.Optics.Tune.Y))];
         var regular = points.Where(point => point.Diffusion < ChaoticDiffusion).ToList();
-        var xRange = Window(regular.Select(point => point.Tune.X), [tune.X, .. chromatic.Select(point => point.X)]);
-        var yRange = Window(regular.Select(point => point.Tune.Y), [tune.Y, .. chromatic.Select(point => point.Y)]);
+        var invariants = FootprintCharts.InTunePlane(study.Footprint) with { Mark = Mark.Crosses };
+        var xRange = Window(regular.Select(point => point.Tune.X), [tune.X, .. invariants.X, .. chromatic.Select(point => point.X)]);
+        var yRange = Window(regular.Select(point => point.Tune.Y), [tune.Y, .. invariants.Y, .. chromatic.Select(point => point.Y)]);
         return new(Title, X, Y,
         [
             Trace.OfCurves("Order 4, 5", Mark.ThinLine, Ink.Faint, ResonanceLines(4, HighestResonance, xRange, yRange)),
             Trace.OfCurves("Order 1–3", Mark.ThinLine, Ink.Plain, ResonanceLines(1, 3, xRange, yRange)),
             Trace.Of(null, Mark.Markers, Ink.Plain, points.Select(point => (point.Tune.X, point.Tune.Y))) with { Shade = [.. points.Select(point => point.Diffusion)] },
+            invariants,
             Trace.Of("δ ≠ 0", Mark.Markers, Ink.Tracked, chromatic),
             Trace.Of("Working point", Mark.Crosses, Ink.Plain, [(tune.X, tune.Y)]),
         ])

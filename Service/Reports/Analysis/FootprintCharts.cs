@@ -19,8 +19,8 @@ internal static class FootprintCharts
         [TuneDiagram(footprint), VerticalDetuning(footprint), CrossDetuningInX(footprint), CrossDetuningInY(footprint)]);
 
     /// <summary>The valid tunes with their integer part, for any chart of the tune plane.</summary>
-    public static Trace InTunePlane(Footprint footprint) =>
-        Trace.Of(Invariants, Mark.Markers, Ink.Model, Whole(footprint, point => point.ValidTune));
+    public static Trace InTunePlane(Footprint? footprint) =>
+        Trace.Of(Invariants, Mark.Markers, Ink.Model, footprint is null ? [] : Whole(footprint, point => point.ValidTune));
 
     public static Chart TuneDiagram(Footprint? footprint)
     {

@@ -17,6 +17,9 @@ internal sealed record Study(RingAnalysis Analysis)
     /// <summary>One for each analysed momentum, or none.</summary>
     public ImmutableArray<Footprint?> Footprints { get; init; } = [];
 
+    /// <summary>On the default grid at δ = 0, for charts.</summary>
+    public Footprint? Footprint { get; init; }
+
     public ResonantTerms? ResonantTerms { get; init; }
 
     /// <summary>Each analysed momentum, beside its tracking.</summary>

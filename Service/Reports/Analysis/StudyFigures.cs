@@ -24,9 +24,10 @@ internal static class StudyFigures
     {
         var options = study.Analysis.Options;
         ImmutableArray<double> chosen = [.. options.Momenta.Append(0).Distinct().Order()];
-        var figures = chosen.Length > 1 ? Draw(At(chosen), study) : Draw(At(PaperMomenta), At(ScannedMomenta));
         var grid = new FootprintOptions { TrackedTurns = tracking is null ? null : FootprintOptions.TurnsFor(tracking.Turns) };
         var footprint = FootprintAnalyzer.Analyze(study.Analysis.OnMomentum, grid, new() { CancellationToken = cancellation });
+        study = study with { Footprint = footprint };
+        var figures = chosen.Length > 1 ? Draw(At(chosen), study) : Draw(At(PaperMomenta), At(ScannedMomenta));
         return figures.Add(FootprintCharts.Figure(footprint));
 
         Study At(ImmutableArray<double> momenta)
