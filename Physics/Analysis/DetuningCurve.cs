@@ -49,7 +49,7 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
         return particle.Unrest < rounds * SettledUnrest && particle.VerticalGrowth < rounds * SettledGrowth;
     }
 
-    /// <summary>The tune's distance from the line between its neighbours, drawn against the square of the amplitude.</summary>
+    /// <summary>The tune's distance from where its neighbours put it. Detuning goes as the amplitude's square, and far out more linearly.</summary>
     private static double Kink(ProbedRay ray, double[] tunes, int i)
     {
         if (i == 0 || i == tunes.Length - 1)
@@ -57,8 +57,14 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
             return i == 0 ? 0 : double.PositiveInfinity;
         }
 
-        var (inner, own, outer) = (Math.Pow(ray.DistancesM[i - 1], 2), Math.Pow(ray.DistancesM[i], 2), Math.Pow(ray.DistancesM[i + 1], 2));
-        return Math.Abs(tunes[i] - double.Lerp(tunes[i - 1], tunes[i + 1], (own - inner) / (outer - inner)));
+        var (linear, quadratic) = (Between(power: 1), Between(power: 2));
+        return Math.Abs(tunes[i] - Math.Clamp(tunes[i], Math.Min(linear, quadratic), Math.Max(linear, quadratic)));
+
+        double Between(int power)
+        {
+            double[] at = [.. ray.DistancesM[(i - 1)..(i + 2)].Select(distanceM => Math.Pow(distanceM, power))];
+            return double.Lerp(tunes[i - 1], tunes[i + 1], (at[1] - at[0]) / (at[2] - at[0]));
+        }
     }
 
     private IEnumerable<DetuningPoint> Side(ProbedRay ray)

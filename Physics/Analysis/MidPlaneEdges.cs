@@ -6,6 +6,9 @@ namespace Aia.Physics.Analysis;
 /// <summary>The edge of stable motion towards +x and −x, and the particles that found it.</summary>
 internal sealed record MidPlaneEdges(Probe Probe, ProbedRay Plus, ProbedRay Minus)
 {
+    /// <summary>A flat ring's design aperture misleads if a real beam has less than this share of it.</summary>
+    public const double LeastOffPlaneShare = 0.85;
+
     /// <summary>Growth is exponential, so the size hardly matters: a nanometre and ten microns find the same edges.</summary>
     private const double VerticalSeedM = 1e-6;
 
@@ -29,14 +32,11 @@ internal sealed record MidPlaneEdges(Probe Probe, ProbedRay Plus, ProbedRay Minu
     public static MidPlaneEdges Find(Probe probe, double guessM)
     {
         var edges = Along(probe, guessM);
-        var seeded = probe with { Seed = Vector256.Create(0, 0, VerticalSeedM, 0) };
+        var seeded = probe with { Seed = Vector256.Create(0, 0, VerticalSeedM, 0), CountsThinLayers = true };
         return probe.Bunch.Ring.KeepsMidPlane && edges.GrowsVertically(seeded)
-            ? edges with { OffPlaneAperture = Narrower(Along(seeded, guessM).Aperture, edges.Aperture) }
+            ? edges with { OffPlaneAperture = edges.CutBy(Along(seeded, guessM)) }
             : edges;
     }
-
-    private static MidPlaneAperture? Narrower(MidPlaneAperture? one, MidPlaneAperture? other) =>
-        (one, other) is ({ } a, { } b) ? new(Math.Min(a.PlusM, b.PlusM), Math.Min(a.MinusM, b.MinusM)) : one ?? other;
 
     private static MidPlaneEdges Along(Probe probe, double guessM)
     {
@@ -52,6 +52,27 @@ internal sealed record MidPlaneEdges(Probe Probe, ProbedRay Plus, ProbedRay Minu
         ProbeParticle[] twins = [.. side.Inside.SkipLast(border).Select(particle => seeded.Launch(particle.Offset))];
         seeded.Advance(twins, ProbeParticle.FirstTurns);
         return twins.Any(twin => twin.Lost || twin.VerticalGrowth > FatalGrowth);
+    }
+
+    /// <summary>A stop band lies on a torus, so where only one side's grid has met it, it ends the other side too.</summary>
+    private MidPlaneAperture? CutBy(MidPlaneEdges seeded)
+    {
+        if (Aperture is not { } flat || seeded.Aperture is not { } real)
+        {
+            return Aperture ?? seeded.Aperture;
+        }
+
+        var action = Math.Min(ActionAtBand(seeded.Plus, real.PlusM / flat.PlusM), ActionAtBand(seeded.Minus, real.MinusM / flat.MinusM));
+        return new(Cut(Plus, Math.Min(flat.PlusM, real.PlusM)), Cut(Minus, Math.Min(flat.MinusM, real.MinusM)));
+
+        static double ActionAtBand(ProbedRay ray, double share) =>
+            share < LeastOffPlaneShare ? ray.Inside.Select(particle => particle.Action).LastOrDefault() : double.PositiveInfinity;
+
+        double Cut(ProbedRay ray, double edgeM)
+        {
+            var inner = ray.Inside.TakeWhile(particle => particle.Action < action).Count();
+            return inner == ray.Inside.Count ? edgeM : Math.Min(edgeM, ray.DistancesM[inner]);
+        }
     }
 
     private MidPlaneAperture? Read(Func<ProbedRay, double> edgeM) => Plus.HasEdge || Minus.HasEdge

@@ -72,6 +72,6 @@ public sealed record MomentumAnalysis
 public readonly record struct MidPlaneAperture(double PlusM, double MinusM);
 
 /// <summary>Bounds on an aperture. They are a step apart at a sharp edge, and far apart at a chaotic one.</summary>
-/// <param name="Low">Inside this, no particle was plainly chaotic.</param>
+/// <param name="Low">Where the chaotic border begins.</param>
 /// <param name="High">Here neighbouring particles were soon lost.</param>
 public readonly record struct ApertureRange(MidPlaneAperture Low, MidPlaneAperture High);

@@ -11,9 +11,6 @@ internal static class MomentumAnalyzer
     /// <summary>The series is asymptotic: a higher order is better on small tori, and opens the large ones sooner.</summary>
     public const int DefaultOrder = 6;
 
-    /// <summary>A flat ring's design aperture misleads if a real beam has less than this share of it.</summary>
-    private const double LeastOffPlaneShare = 0.85;
-
     public static MomentumAnalysis Analyze(RingOptics optics, AnalysisOptions options, CancellationToken cancellation)
     {
         var result = new MomentumAnalysis
@@ -58,7 +55,8 @@ internal static class MomentumAnalyzer
     {
         var design = edges.Aperture ?? new(double.PositiveInfinity, double.PositiveInfinity);
         var doubts = new List<string>();
-        if (edges.OffPlaneAperture is { } real && Math.Min(real.PlusM / design.PlusM, real.MinusM / design.MinusM) < LeastOffPlaneShare)
+        if (edges.OffPlaneAperture is { } real
+            && Math.Min(real.PlusM / design.PlusM, real.MinusM / design.MinusM) < MidPlaneEdges.LeastOffPlaneShare)
         {
             doubts.Add(FormattableString.Invariant(
                 $"off the exact mid-plane, vertical growth ends the aperture at +{1e3 * real.PlusM:F1}/−{1e3 * real.MinusM:F1} mm"));

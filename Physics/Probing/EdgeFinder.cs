@@ -74,7 +74,7 @@ internal static class EdgeFinder
     /// </summary>
     private static bool StepOverThinLayers(Probe probe, ProbedRay[] rays)
     {
-        var thin = Array.FindAll(rays, ray => ray.EndsBetweenTori);
+        var thin = Array.FindAll(rays, ray => !probe.CountsThinLayers && ray.EndsBetweenTori);
         var survived = probe.Survive(thin.SelectMany(ray => ray.BesideFirstLost), ObservedTurns + LastRoundTurns);
         ProbeParticle[] substitutes = [.. thin.Where((_, i) => survived[2 * i] && survived[(2 * i) + 1]).Select(ray => ray.StepOverFirstLost())];
         probe.Advance(substitutes, ProbeParticle.FirstTurns);

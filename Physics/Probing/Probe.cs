@@ -10,6 +10,9 @@ internal sealed record Probe(Bunch Bunch, NormalModes Modes)
     /// <summary>Added to every launch point.</summary>
     public Vector256<double> Seed { get; init; }
 
+    /// <summary>Whether a loss in a layer too thin for most grids to meet still ends a ray.</summary>
+    public bool CountsThinLayers { get; init; }
+
     public ProbeParticle Launch(Vector256<double> offset)
     {
         var particle = new ProbeParticle(Modes, offset + Seed);

@@ -47,6 +47,9 @@ internal sealed class ProbeParticle(NormalModes modes, Vector256<double> offset)
     /// <summary>The horizontal tune over all completed rounds, up to an integer.</summary>
     public double Tune => _whole[Completed][0];
 
+    /// <summary>The mean of 2Jx, which labels its torus.</summary>
+    public double Action => _whole[Completed][1];
+
     /// <summary>How far the tune of the first half is from that of the second half, or of the whole.</summary>
     public double TuneDrift => Math.Max(Math.Abs(Late[0] - Early[0]), Math.Abs(Tune - Early[0]));
 

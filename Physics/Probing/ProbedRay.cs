@@ -14,6 +14,9 @@ internal sealed class ProbedRay
     /// <summary>An edge with fewer steps inside it is looked for again, on a finer grid.</summary>
     private const int LeastSteps = 28;
 
+    /// <summary>Chaos inside this many quiet particles in a row is shut in by their tori.</summary>
+    private const int ShelteringParticles = 6;
+
     private readonly Probe _probe;
     private readonly Vector256<double> _direction;
     private readonly double _boundM;
@@ -50,8 +53,20 @@ internal sealed class ProbedRay
 
     public bool IsResolved => EdgeM >= _boundM * LeastSteps / Steps;
 
-    /// <summary>The last launch point before the first that is lost or plainly chaotic: another grid might lose a particle there.</summary>
-    public double LowestEdgeM => Math.Min(_beforeThinLayerM, DistanceM(FirstIndex(i => Particles[i].Lost || Particles[i].IsChaotic) - 1));
+    /// <summary>The last launch point before the chaotic border, in which another grid might lose a particle.</summary>
+    public double LowestEdgeM
+    {
+        get
+        {
+            var border = Inside.Count;
+            for (var i = border - 1; i >= 0 && border - i <= ShelteringParticles; i--)
+            {
+                border = Particles[i].IsChaotic ? i : border;
+            }
+
+            return Math.Min(_beforeThinLayerM, DistanceM(border - 1));
+        }
+    }
 
     /// <summary>Where two neighbours are lost in the first round: another grid might step over a single loss, or outlast a slow one.</summary>
     public double HighestEdgeM => DistanceM(FirstLostPair);

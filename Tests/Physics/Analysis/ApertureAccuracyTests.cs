@@ -63,6 +63,9 @@ public class ApertureAccuracyTests
             ring.Detuning.Where(point => point.AmplitudeM > ring.OutermostTorusAperture!.Value.PlusM),
             point => Assert.Equal(TuneSource.Tracking, point.Source));
         Assert.Contains(ring.Detuning, point => point is { Valid: true, Tune: > 0.52 });
+
+        // The islands of 3νx = 229, near 1 mm, are shut in by tori.
+        Assert.InRange(ring.ApertureRange!.Value.Low.PlusM, 0.004, 0.007 + 0.0002);
     }
 
     [Fact]
