@@ -13,17 +13,23 @@ internal static class AccuracyBenchmark
         var areas = new Option<int>("--areas") { Description = "States whose x-y aperture is compared too.", DefaultValueFactory = _ => 6 };
         var seed = new Option<int>("--seed") { Description = "The first seed. The method was tuned from 1000.", DefaultValueFactory = _ => 1 };
         var order = new Option<int?>("--order") { Description = "The order of the invariant." };
-        var threads = new Option<int>("--threads") { Description = "States at a time.", DefaultValueFactory = _ => Environment.ProcessorCount };
-        var command = new Command("accuracy", "Estimates against tracking, on perturbed states.") { rings, states, areas, seed, order, threads };
+        var energy = new Option<double?>("--energy") { Description = "In GeV, for a file with kick maps that does not state it." };
+        var threads = new Option<int>("--threads") { DefaultValueFactory = _ => Environment.ProcessorCount };
+        var command = new Command("accuracy", "Estimates against tracking, on perturbed states.")
+        {
+            rings, states, areas, seed, order, energy, threads,
+        };
         command.SetAction(parsed =>
         {
             PrintHeading();
             foreach (var (name, file) in parsed.GetRequiredValue(rings).SelectMany(Named))
             {
-                var design = LatticeFile.Read(file, new()).Lattice;
-                var trials = Enumerable.Range(0, parsed.GetValue(states)).AsParallel().WithDegreeOfParallelism(parsed.GetValue(threads)).Select(i =>
-                    Trial.Of(RingStates.Draw(design, parsed.GetValue(seed) + i), [-0.015, 0, 0.015], i < parsed.GetValue(areas), parsed.GetValue(order)));
-                Print(name, new([.. trials]));
+                var design = LatticeFile.Read(file, new() { EnergyGeV = parsed.GetValue(energy) }).Lattice;
+                var numbers = Enumerable.Range(0, parsed.GetValue(states)).AsParallel().WithDegreeOfParallelism(parsed.GetValue(threads));
+                Print(name, new([.. numbers.Select(Try)]));
+
+                Trial Try(int i) => Trial.Of(
+                    RingStates.Draw(design, parsed.GetValue(seed) + i), [-0.015, 0, 0.015], i < parsed.GetValue(areas), parsed.GetValue(order));
             }
         });
         return command;
