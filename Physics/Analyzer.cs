@@ -32,7 +32,8 @@ public static class Analyzer
 
         MomentumAnalysis OffMomentum(double delta)
         {
-            PhasePoint? guess = firstOrder is { D1: var d1 } ? PhasePoint.From(optics.ClosedOrbitPoint!.Value.Vector + (delta * d1.Vector)) : null;
+            PhasePoint? guess =
+                firstOrder is { D1: var d1 } ? PhasePoint.From(optics.ClosedOrbitPoint!.Value.Vector + (delta * d1.Vector)) : null;
             return MomentumAnalyzer.Analyze(optics.At(delta, guess), options, cancellation);
         }
     }
@@ -65,7 +66,9 @@ public static class Analyzer
     internal static TransverseEstimate? EstimateTransverse(RingAnalysis analysis, TrackingOptions options, CancellationToken cancellation)
     {
         var bunch = new TrackingRun(options, cancellation).BunchOf(analysis.OnMomentum.RingOptics.Ring);
-        return analysis.OnMomentum.Status == MotionStatus.Stable ? TransverseEstimator.Estimate(analysis.OnMomentum, analysis.Options, bunch) : null;
+        return analysis.OnMomentum.Status == MotionStatus.Stable
+            ? TransverseEstimator.Estimate(analysis.OnMomentum, analysis.Options, bunch)
+            : null;
     }
 
     /// <summary>The closed orbit's dependence on δ, to third order, round the ring. Null where there is no closed orbit.</summary>
@@ -79,7 +82,9 @@ public static class Analyzer
             throw new InputException($"The lattice {lattice.Name} has no elements.");
         }
 
-        var index = name is null ? 0 : lattice.Elements.Select(element => element.Name).ToList().FindIndex(other => other.Equals(name, StringComparison.OrdinalIgnoreCase));
+        var index = name is null ? 0 : lattice.Elements.Select(element => element.Name)
+            .ToList()
+            .FindIndex(other => other.Equals(name, StringComparison.OrdinalIgnoreCase));
         return index >= 0 ? index : throw new InputException($"The observation point '{name}' is not an element of {lattice.Name}.");
     }
 

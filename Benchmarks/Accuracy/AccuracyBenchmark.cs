@@ -6,12 +6,16 @@ namespace Aia.Benchmarks.Accuracy;
 /// <summary>Sets the first stage's apertures and tunes against 1,024-turn tracking, on seeded states of any rings.</summary>
 internal static class AccuracyBenchmark
 {
+    private static readonly ImmutableArray<double> Momenta = [-0.015, 0, 0.015];
+
     public static Command Create()
     {
-        var rings = new Argument<string[]>("rings") { Description = "Design lattices, or the folder of the shared machines for its seven." };
+        var rings =
+            new Argument<string[]>("rings") { Description = "Design lattices, or the folder of the shared machines for its seven." };
         var states = new Option<int>("--states") { Description = "States of each ring.", DefaultValueFactory = _ => 30 };
         var areas = new Option<int>("--areas") { Description = "States whose x-y aperture is compared too.", DefaultValueFactory = _ => 6 };
-        var seed = new Option<int>("--seed") { Description = "The first seed. The method was tuned from 1000.", DefaultValueFactory = _ => 1 };
+        var seed =
+            new Option<int>("--seed") { Description = "The first seed. The method was tuned from 1000.", DefaultValueFactory = _ => 1 };
         var order = new Option<int?>("--order") { Description = "The order of the invariant." };
         var energy = new Option<double?>("--energy") { Description = "In GeV, for a file with kick maps that does not state it." };
         var threads = new Option<int>("--threads") { DefaultValueFactory = _ => Environment.ProcessorCount };
@@ -29,7 +33,7 @@ internal static class AccuracyBenchmark
                 Print(name, new([.. numbers.Select(Try)]));
 
                 Trial Try(int i) => Trial.Of(
-                    RingStates.Draw(design, parsed.GetValue(seed) + i), [-0.015, 0, 0.015], i < parsed.GetValue(areas), parsed.GetValue(order));
+                    RingStates.Draw(design, parsed.GetValue(seed) + i), Momenta, i < parsed.GetValue(areas), parsed.GetValue(order));
             }
         });
         return command;
@@ -43,8 +47,8 @@ internal static class AccuracyBenchmark
     {
         string[] columns =
         [
-            "Ring", "Stable, unstable, no estimate", "Median error (scatter)", "Off by over 15 % (scatter)", "Too high by over 15 %", "In the range",
-            "Outermost torus", "x–y area", "Wrong valid tunes", "Valid: inner half, all", "From the invariant",
+            "Ring", "Stable, unstable, no estimate", "Median error (scatter)", "Off by over 15 % (scatter)", "Too high by over 15 %",
+            "In the range", "Outermost torus", "x–y area", "Wrong valid tunes", "Valid: inner half, all", "From the invariant",
         ];
         Row(columns);
         Row([.. columns.Select(_ => "---")]);

@@ -37,7 +37,8 @@ internal static class JitterBenchmark
         Print("Tracked", alarms.LossPercent.Minor, analysis => (Tracked(analysis), analysis.OnMomentum.ApertureRange));
         foreach (var (i, delta) in site.Options.Momenta.Index().Where(momentum => momentum.Item != 0))
         {
-            Print($"Estimate at {delta:P1}", alarms.OffMomentumLossPercent.Minor, analysis => (analysis.Momenta[i].Aperture, analysis.Momenta[i].ApertureRange));
+            Print($"Estimate at {delta:P1}", alarms.OffMomentumLossPercent.Minor, analysis =>
+                (analysis.Momenta[i].Aperture, analysis.Momenta[i].ApertureRange));
         }
 
         MidPlaneAperture? Tracked(RingAnalysis analysis) =>
@@ -46,7 +47,10 @@ internal static class JitterBenchmark
         // Any reading might have been taken as the reference.
         void Print(string name, double? limitPercent, Func<RingAnalysis, (MidPlaneAperture? Edge, ApertureRange? Range)> read)
         {
-            var all = analyses.Select(read).Where(one => one is (not null, not null)).Select(one => (Edge: one.Edge!.Value, one.Range)).ToArray();
+            var all = analyses.Select(read)
+                .Where(one => one is (not null, not null))
+                .Select(one => (Edge: one.Edge!.Value, one.Range))
+                .ToArray();
             if (all.Length < 2)
             {
                 return;

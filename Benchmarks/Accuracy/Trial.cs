@@ -41,7 +41,8 @@ internal sealed record Trial(int Unstable, ImmutableArray<EdgeTrial> Edges, Immu
         }
 
         var unstable = analysis.Momenta.Count(momentum => momentum.Status != MotionStatus.Stable);
-        return new(unstable, [.. edges], [.. tunes], area && analysis.OnMomentum.Status == MotionStatus.Stable ? ErrorOfArea(analysis) : null);
+        return new(
+            unstable, [.. edges], [.. tunes], area && analysis.OnMomentum.Status == MotionStatus.Stable ? ErrorOfArea(analysis) : null);
     }
 
     /// <summary>From tracking alone, so that the truth owes nothing to the estimate, and shares no launch point with it.</summary>

@@ -38,7 +38,8 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
             .Select(amplitudeM => Math.CopySign(Math.Max(Math.Abs(amplitudeM), LeastAmplitudeM), amplitudeM))
             .Select(amplitudeM => edges.Probe.Launch(Vector256.CreateScalar(amplitudeM)))];
         edges.Probe.Advance(particles, ProbeParticle.LastTurns);
-        return [.. amplitudesM.Zip(particles, (amplitudeM, particle) => particle.Lost ? new() { AmplitudeM = amplitudeM } : Alone(amplitudeM, particle))];
+        return [.. amplitudesM.Zip(particles, (amplitudeM, particle) =>
+            particle.Lost ? new() { AmplitudeM = amplitudeM } : Alone(amplitudeM, particle))];
     }
 
     private static double Near(double reference, double tune) => tune + Math.Round(reference - tune);
@@ -49,7 +50,9 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
         return particle.Unrest < rounds * SettledUnrest && particle.VerticalGrowth < rounds * SettledGrowth;
     }
 
-    /// <summary>The tune's distance from where its neighbours put it. Detuning goes as the amplitude's square, and far out more linearly.</summary>
+    /// <summary>
+    /// The tune's distance from where its neighbours put it. Detuning goes as the amplitude's square, and far out more linearly.
+    /// </summary>
     private static double Kink(ProbedRay ray, double[] tunes, int i)
     {
         if (i == 0 || i == tunes.Length - 1)
@@ -82,7 +85,9 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
     private DetuningPoint Alone(double amplitudeM, ProbeParticle particle)
     {
         var ray = amplitudeM < 0 ? edges.Minus : edges.Plus;
-        var inner = ContinuedTunes(ray).Where((_, i) => ray.DistancesM[i] <= Math.Abs(amplitudeM)).LastOrDefault(ring.Modes.FractionalTune.X);
+        var inner = ContinuedTunes(ray)
+            .Where((_, i) => ray.DistancesM[i] <= Math.Abs(amplitudeM))
+            .LastOrDefault(ring.Modes.FractionalTune.X);
         return Describe(particle, Near(inner, particle.Tune), smooth: true) with { AmplitudeM = amplitudeM };
     }
 
@@ -100,7 +105,8 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
     private DetuningPoint Describe(ProbeParticle particle, double trackedTune, bool smooth)
     {
         var amplitudeM = particle.Offset[0];
-        var regular = smooth && ActionsAreSettled(particle) && Holds(edges.Aperture, amplitudeM) && Holds(edges.OffPlaneAperture, amplitudeM);
+        var regular = smooth && ActionsAreSettled(particle) && Holds(edges.Aperture, amplitudeM)
+            && Holds(edges.OffPlaneAperture, amplitudeM);
         var point = new DetuningPoint
         {
             AmplitudeM = amplitudeM,
@@ -125,7 +131,8 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
             Contour = Contour(amplitudeM, trackedTune),
         };
 
-        static bool Holds(MidPlaneAperture? aperture, double amplitudeM) => !(amplitudeM > aperture?.PlusM || -amplitudeM > aperture?.MinusM);
+        static bool Holds(MidPlaneAperture? aperture, double amplitudeM) =>
+            !(amplitudeM > aperture?.PlusM || -amplitudeM > aperture?.MinusM);
     }
 
     private ImmutableArray<TorusSample> Contour(double amplitudeM, double tune)
@@ -139,6 +146,9 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
         return [.. torus.Points.Select(Sample)];
 
         TorusSample Sample(Vector256<double> launch, int ray) => new(
-            Math.Atan2(launch[1], launch[0]), ring.ToPhysical(launch), ring.ToPhysical(torus.Images[ray]), motion.RotationNumbers[ray] + whole);
+            Math.Atan2(launch[1], launch[0]),
+            ring.ToPhysical(launch),
+            ring.ToPhysical(torus.Images[ray]),
+            motion.RotationNumbers[ray] + whole);
     }
 }

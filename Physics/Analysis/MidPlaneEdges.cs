@@ -44,7 +44,9 @@ internal sealed record MidPlaneEdges(Probe Probe, ProbedRay Plus, ProbedRay Minu
         return new(probe, rays[0], rays[1]);
     }
 
-    /// <summary>Each torus crosses the x axis on both sides, so one side tries them all. In a chaotic border the edge is unsure anyway.</summary>
+    /// <summary>
+    /// Each torus crosses the x axis on both sides, so one side tries them all. In a chaotic border the edge is unsure anyway.
+    /// </summary>
     private bool GrowsVertically(Probe seeded)
     {
         var side = Plus.Inside.Count >= Minus.Inside.Count ? Plus : Minus;

@@ -6,7 +6,9 @@ namespace Aia.Physics.Analysis;
 /// <summary>The analysis at one momentum. Unless the motion is stable, it holds only the status and the message.</summary>
 public sealed record MomentumAnalysis
 {
-    /// <summary>The points of each torus that is kept, and the most points of a detuning curve whose amplitudes were not asked for.</summary>
+    /// <summary>
+    /// The points of each torus that is kept, and the most points of a detuning curve whose amplitudes were not asked for.
+    /// </summary>
     internal const int TorusPoints = RayFan.StandardCount, DetuningPoints = DetuningCurve.MaxPoints;
 
     internal MomentumAnalysis()

@@ -34,7 +34,8 @@ internal static class MomentumAnalyzer
         var outermost = tori.Bounded ? tori.At(tori.OutermostLevel) : null;
         var resonance = outermost is null ? null : ResonanceCheck.Find(invariant, result.Optics!.Tune, radius, midPlaneOnly: true);
         var edges = MidPlaneEdges.Find(new(new(optics.Ring) { Cancellation = cancellation }, modes), guessM: radius * ring.Scale.X);
-        var detuning = new DetuningCurve(ring, ring.Tori(invariant, RayFan.Coarse), edges) { Contours = options.KeepContours ? tori : null };
+        var detuning =
+            new DetuningCurve(ring, ring.Tori(invariant, RayFan.Coarse), edges) { Contours = options.KeepContours ? tori : null };
         return result with
         {
             Message = Doubt(edges, resonance),
@@ -42,7 +43,9 @@ internal static class MomentumAnalyzer
             Aperture = edges.Aperture,
             ApertureRange = edges.Range,
             OffPlaneAperture = edges.OffPlaneAperture ?? edges.Aperture,
-            OutermostTorusAperture = outermost is null ? null : new(outermost.PlusRadius * ring.Scale.X, outermost.MinusRadius * ring.Scale.X),
+            OutermostTorusAperture = outermost is null
+                ? null
+                : new(outermost.PlusRadius * ring.Scale.X, outermost.MinusRadius * ring.Scale.X),
             OutermostTorus = outermost is null ? [] : [.. outermost.Points.Select(ring.ToPhysical)],
             Detuning = options.AmplitudesM.IsEmpty ? detuning.EdgeToEdge() : detuning.At(options.AmplitudesM),
             LazyAnharmonicity = new(() => Anharmonicity.Of(ring)),
@@ -93,6 +96,7 @@ internal static class MomentumAnalyzer
             space.Fit(degree, byDegree[degree], coefficients.AsSpan(space.Monomials.First(degree)));
         }
 
-        return [.. space.Monomials.All.Zip(coefficients, (power, c) => c / (Math.Pow(xSize, power.X) * Math.Pow(pxSize, power.Px))).Skip(space.Monomials.First(2))];
+        return [.. space.Monomials.All.Zip(coefficients, (power, c) => c / (Math.Pow(xSize, power.X) * Math.Pow(pxSize, power.Px)))
+            .Skip(space.Monomials.First(2))];
     }
 }

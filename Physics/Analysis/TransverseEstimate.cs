@@ -7,7 +7,8 @@ namespace Aia.Physics.Analysis;
 /// <param name="Aperture">Null where the motion has no boundary.</param>
 /// <param name="Fluctuation">Over the half-plane y ≥ 0, inside the aperture.</param>
 /// <param name="Resonance">A resonance so near that it shapes the invariants.</param>
-internal sealed record TransverseEstimate(int Order, TransverseAperture? Aperture, ImmutableArray<FluctuationPoint> Fluctuation, Resonance? Resonance);
+internal sealed record TransverseEstimate(
+    int Order, TransverseAperture? Aperture, ImmutableArray<FluctuationPoint> Fluctuation, Resonance? Resonance);
 
 /// <summary>The boundary in the half-plane y ≥ 0, from +x round to −x, measured from the closed orbit.</summary>
 public sealed record TransverseAperture

@@ -7,7 +7,9 @@ using Aia.Physics.Tracking;
 
 namespace Aia.Physics.Analysis;
 
-/// <summary>Finds the x–y aperture as the mid-plane's is found, on a fan of rays, and maps how well both invariants hold inside it.</summary>
+/// <summary>
+/// Finds the x–y aperture as the mid-plane's is found, on a fan of rays, and maps how well both invariants hold inside it.
+/// </summary>
 internal static class TransverseEstimator
 {
     /// <summary>The most points of the map of fluctuations.</summary>
@@ -40,7 +42,8 @@ internal static class TransverseEstimator
 
     private static ImmutableArray<FluctuationPoint> Fluctuations(NormalisedRing ring, Invariant[] invariants, Vector256<double>[] boundary)
     {
-        Vector256<double>[] offsets = [.. boundary.SelectMany(edge => Enumerable.Range(1, PointsOnRay).Select(i => edge * i / PointsOnRay))];
+        Vector256<double>[] offsets =
+            [.. boundary.SelectMany(edge => Enumerable.Range(1, PointsOnRay).Select(i => edge * i / PointsOnRay))];
         var points = Array.ConvertAll(offsets, offset => ring.Modes.ToNormalised.Apply(ring.Modes.ToPhysical.Offset + offset));
         var actions = Array.ConvertAll(points, point => Vector256.Dot(point, point));
         var (x, y) = (new Change(invariants[0].Polynomial, points), new Change(invariants[1].Polynomial, points));

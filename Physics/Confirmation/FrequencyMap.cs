@@ -6,7 +6,8 @@ namespace Aia.Physics.Confirmation;
 /// <summary>Tracking along rays of the x–y plane, at δ = 0.</summary>
 public sealed record FrequencyMap
 {
-    internal FrequencyMap(TransverseAperture aperture, ImmutableArray<ApertureLimit> limits, PlanePair stepM, ImmutableArray<FrequencyPoint> points) =>
+    internal FrequencyMap(
+        TransverseAperture aperture, ImmutableArray<ApertureLimit> limits, PlanePair stepM, ImmutableArray<FrequencyPoint> points) =>
         (Aperture, Limits, StepM, Points) = (aperture, limits, stepM, points);
 
     /// <summary>On each ray, the last point before the first that is lost.</summary>

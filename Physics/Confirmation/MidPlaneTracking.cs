@@ -25,7 +25,8 @@ internal static class MidPlaneTracking
 
         var (stepM, plus, minus) = Edges(momentum, run);
         var aperture = new MidPlaneAperture(plus.Steps * stepM, minus.Steps * stepM);
-        double?[] disagreements = [Disagreement(momentum.Aperture?.PlusM, plus, stepM), Disagreement(momentum.Aperture?.MinusM, minus, stepM)];
+        double?[] disagreements =
+            [Disagreement(momentum.Aperture?.PlusM, plus, stepM), Disagreement(momentum.Aperture?.MinusM, minus, stepM)];
         return new()
         {
             Aperture = aperture,
@@ -50,9 +51,10 @@ internal static class MidPlaneTracking
 
     private static string? CoarseStepWarning(RayReach reach, double stepM)
     {
-        var (stepMm, steps) = (1e3 * stepM, reach.Steps);
-        return reach.Limit == ApertureLimit.None || steps >= LeastSteps ? null : FormattableString.Invariant(
-            $"the tracking step of {stepMm:G3} mm is too coarse: the edge is anywhere from {steps * stepMm:G3} to {(steps + 1) * stepMm:G3} mm");
+        var stepMm = 1e3 * stepM;
+        var (fromMm, toMm) = (reach.Steps * stepMm, (reach.Steps + 1) * stepMm);
+        return reach.Limit == ApertureLimit.None || reach.Steps >= LeastSteps ? null : FormattableString.Invariant(
+            $"the tracking step of {stepMm:G3} mm is too coarse: the edge is anywhere from {fromMm:G3} to {toMm:G3} mm");
     }
 
     /// <summary>The nearest of 1, 2 or 5 times a power of ten.</summary>
@@ -74,7 +76,8 @@ internal static class MidPlaneTracking
     private static ImmutableArray<double?> Tunes(MomentumAnalysis momentum, NormalModes modes, TrackingRun run)
     {
         // A particle on the closed orbit has no phase, but one a micron away has the same tune.
-        Vector256<double>[] points = [.. momentum.Detuning.Select(point => modes.ToPhysical.Offset + AlongX(point.AmplitudeM == 0 ? 1e-6 : point.AmplitudeM))];
+        Vector256<double>[] points =
+            [.. momentum.Detuning.Select(point => modes.ToPhysical.Offset + AlongX(point.AmplitudeM == 0 ? 1e-6 : point.AmplitudeM))];
         var observer = new TuneObserver(modes, points.Length, run.Options.Turns, vertical: false);
         var survived = run.BunchOf(momentum.RingOptics.Ring).Track(points, run.Options.Turns, observer);
         return [.. momentum.Detuning.Select((point, i) =>
@@ -90,7 +93,8 @@ internal static class MidPlaneTracking
         double[] amplitudesM = [.. Enumerable.Range(1, SectionCount).Select(i => edgeM * i / (SectionCount - 1.5))];
         var recorder = new Recorder([.. amplitudesM.Select(_ => new List<PhasePoint>())]);
         var origin = optics.ClosedOrbitPoint!.Value.Vector;
-        var survived = run.BunchOf(optics).Track([.. amplitudesM.Select(amplitude => origin + AlongX(amplitude))], Math.Min(run.Options.Turns, SectionTurns), recorder);
+        var survived = run.BunchOf(optics).Track(
+            [.. amplitudesM.Select(amplitude => origin + AlongX(amplitude))], Math.Min(run.Options.Turns, SectionTurns), recorder);
         return [.. amplitudesM.Select((amplitude, i) => new PoincareSection(amplitude, survived[i], [.. recorder.Points[i]]))];
     }
 

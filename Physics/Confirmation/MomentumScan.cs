@@ -25,7 +25,8 @@ internal static class MomentumScan
         var launch = optics.ClosedOrbitPoint!.Value.Vector + Vector256.Create(0, 0, VerticalSeedM, 0);
         for (var steps = 1; steps <= MaxSteps; steps++)
         {
-            if (!run.BunchOf(new FoldedRing(optics.Lattice, steps * step, optics.Start, run.Options.PhysicalApertures)).Track([launch], run.Options.Turns)[0])
+            var ring = new FoldedRing(optics.Lattice, steps * step, optics.Start, run.Options.PhysicalApertures);
+            if (!run.BunchOf(ring).Track([launch], run.Options.Turns)[0])
             {
                 return new(steps - 1, run.LimitOf(new(optics.Lattice, steps * step, optics.Start), launch));
             }

@@ -33,8 +33,12 @@ public sealed record TrackingOptions
     internal TaskScheduler Scheduler { get; init; } = TaskScheduler.Default;
 
     /// <summary>For a loop that keeps to <see cref="Threads"/> and <see cref="Scheduler"/>.</summary>
-    internal ParallelOptions Parallelism(CancellationToken cancellation) =>
-        new() { MaxDegreeOfParallelism = Threads ?? Environment.ProcessorCount, TaskScheduler = Scheduler, CancellationToken = cancellation };
+    internal ParallelOptions Parallelism(CancellationToken cancellation) => new()
+    {
+        MaxDegreeOfParallelism = Threads ?? Environment.ProcessorCount,
+        TaskScheduler = Scheduler,
+        CancellationToken = cancellation,
+    };
 
     internal void Validate()
     {

@@ -18,24 +18,30 @@ internal sealed record TrackingRun(TrackingOptions Options, CancellationToken Ca
     private const int MaxStepsOnRay = 5000;
 
     /// <summary>The ring, with its physical apertures if they count.</summary>
-    public Bunch BunchOf(RingOptics optics) => BunchOf(Options.PhysicalApertures ? new(optics.Lattice, optics.Delta, optics.Start, apertures: true) : optics.Ring);
+    public Bunch BunchOf(RingOptics optics) =>
+        BunchOf(Options.PhysicalApertures ? new(optics.Lattice, optics.Delta, optics.Start, apertures: true) : optics.Ring);
 
     public Bunch BunchOf(FoldedRing ring) =>
         new(ring) { Threads = Options.Threads, Scheduler = Options.Scheduler, Cancellation = Cancellation };
 
-    /// <summary>Launches at 1, 2, 3… steps from the closed orbit along each ray, a block at a time, until each has lost a particle.</summary>
+    /// <summary>
+    /// Launches at 1, 2, 3… steps from the closed orbit along each ray, a block at a time, until each has lost a particle.
+    /// </summary>
     /// <param name="optics">The ring.</param>
     /// <param name="steps">One step along each ray.</param>
     /// <param name="firstBlock">How many steps are expected to pass the edge.</param>
     /// <param name="track">Tracks a block of launch points in place; by default, with no observer.</param>
-    public RayReach[] Scan(RingOptics optics, Vector256<double>[] steps, int firstBlock, Func<Bunch, Vector256<double>[], bool[]>? track = null)
+    public RayReach[] Scan(
+        RingOptics optics, Vector256<double>[] steps, int firstBlock, Func<Bunch, Vector256<double>[], bool[]>? track = null)
     {
         var (bunch, origin) = (BunchOf(optics), optics.ClosedOrbitPoint!.Value.Vector);
         var reaches = new RayReach?[steps.Length];
-        for (var (done, block) = (0, Math.Min(firstBlock, MaxStepsOnRay)); reaches.Contains(null); done += block, block = Math.Max(8, done / 3))
+        var (done, block) = (0, Math.Min(firstBlock, MaxStepsOnRay));
+        for (; reaches.Contains(null); done += block, block = Math.Max(8, done / 3))
         {
             var open = Enumerable.Range(0, steps.Length).Where(ray => reaches[ray] is null).ToArray();
-            Vector256<double>[] points = [.. open.SelectMany(ray => Enumerable.Range(done + 1, block).Select(step => origin + (step * steps[ray])))];
+            Vector256<double>[] points =
+                [.. open.SelectMany(ray => Enumerable.Range(done + 1, block).Select(step => origin + (step * steps[ray])))];
             var survived = track?.Invoke(bunch, points) ?? bunch.Track(points, Options.Turns);
             foreach (var (i, ray) in open.Index())
             {

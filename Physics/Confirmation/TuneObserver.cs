@@ -58,7 +58,9 @@ internal sealed class TuneObserver : ITurnObserver
         phase.Sum += advance;
         phase.Whole += _wholeWeights[turn - 1] * advance;
         var half = _halfWeights.Length;
-        phase.HalfDifference += turn <= half ? -_halfWeights[turn - 1] * advance : turn <= 2 * half ? _halfWeights[turn - 1 - half] * advance : 0;
+        phase.HalfDifference += turn <= half ? -_halfWeights[turn - 1] * advance
+            : turn <= 2 * half ? _halfWeights[turn - 1 - half] * advance
+            : 0;
     }
 
     private struct Phase

@@ -4,10 +4,14 @@ using Aia.Physics.Series;
 
 namespace Aia.Physics.Invariants;
 
-/// <summary>A term of the invariant whose divisor is small: it turns X·νx + Y·νy times a turn, and is at most Drive·rᴰᵉᵍʳᵉᵉ before the division.</summary>
+/// <summary>
+/// A term of the invariant whose divisor is small: it turns X·νx + Y·νy times a turn, and is at most Drive·rᴰᵉᵍʳᵉᵉ before the division.
+/// </summary>
 internal readonly record struct NearResonantTerm(int X, int Y, int Degree, double Drive, double Divisor);
 
-/// <summary>A polynomial in normalised coordinates that a turn leaves unchanged up to its order. It begins with one mode's r² = 2J.</summary>
+/// <summary>
+/// A polynomial in normalised coordinates that a turn leaves unchanged up to its order. It begins with one mode's r² = 2J.
+/// </summary>
 internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearResonantTerm> NearResonances)
 {
     /// <summary>A divisor |1 − exp(2πi(X·νx + Y·νy))| below this is reported: the sum is within 0.01 of an integer.</summary>
@@ -29,7 +33,8 @@ internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearReson
         var monomials = space.Monomials;
         using var matrix = new SquareMatrix(map, space);
         var solutions = Enumerable.Range(0, modes)
-            .Select(mode => (Coefficients: Quadratic(monomials, mode), Image: new Rows(space.Order + 1, space.Width), Near: new List<NearResonantTerm>()))
+            .Select(mode => (
+                Coefficients: Quadratic(monomials, mode), Image: new Rows(space.Order + 1, space.Width), Near: new List<NearResonantTerm>()))
             .ToArray();
         for (var degree = 3; degree <= space.Order; degree++)
         {

@@ -34,7 +34,8 @@ internal sealed class LevelSets
     public bool Bounded { get; }
 
     /// <summary>K on one ray; null beyond the outermost closed level.</summary>
-    public double? LevelAt(int ray, double radius) => radius <= _reach[ray] && Along(ray, radius).Value is var level && level <= OutermostLevel ? level : null;
+    public double? LevelAt(int ray, double radius) =>
+        radius <= _reach[ray] && Along(ray, radius).Value is var level && level <= OutermostLevel ? level : null;
 
     /// <summary>The radius of a level on every ray, and ∂K/∂r there, by Newton's method inside a shrinking bracket.</summary>
     [MethodImpl(Kernel)]
@@ -57,7 +58,8 @@ internal sealed class LevelSets
                 var inside = Vector.LessThan(value, new(level));
                 (low, high) = (Vector.ConditionalSelect(inside, radius, low), Vector.ConditionalSelect(inside, high, radius));
                 var newton = radius - ((value - new Vector<double>(level)) / slope);
-                var next = Vector.ConditionalSelect(Vector.GreaterThanOrEqual(newton, low) & Vector.LessThanOrEqual(newton, high), newton, 0.5 * (low + high));
+                var next = Vector.ConditionalSelect(
+                    Vector.GreaterThanOrEqual(newton, low) & Vector.LessThanOrEqual(newton, high), newton, 0.5 * (low + high));
                 done |= Vector.LessThanOrEqual(Vector.Abs(next - radius), RadiusTolerance * radius);
                 radius = Vector.ConditionalSelect(done, radius, next);
             }

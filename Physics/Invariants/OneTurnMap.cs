@@ -6,7 +6,9 @@ using Aia.Physics.Tracking;
 
 namespace Aia.Physics.Invariants;
 
-/// <summary>A turn as a polynomial for each normalised coordinate, about the closed orbit. Its linear part is a rotation by the tunes.</summary>
+/// <summary>
+/// A turn as a polynomial for each normalised coordinate, about the closed orbit. Its linear part is a rotation by the tunes.
+/// </summary>
 internal sealed record OneTurnMap(Polynomial[] Coordinates, PlanePair FractionalTune)
 {
     public int Order => Coordinates[0].Order;

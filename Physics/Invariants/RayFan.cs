@@ -15,7 +15,8 @@ internal sealed class RayFan
 
     public RayFan(int count)
     {
-        Directions = [.. Enumerable.Range(0, count).Select(ray => Vector256.Create(double.CosPi(2.0 * ray / count), double.SinPi(2.0 * ray / count), 0, 0))];
+        Directions = [.. Enumerable.Range(0, count)
+            .Select(ray => Vector256.Create(double.CosPi(2.0 * ray / count), double.SinPi(2.0 * ray / count), 0, 0))];
         (_cosines, _sines) = (new(count / 2, count), new(count / 2, count));
         for (var i = 0; i < _cosines.Values.Length; i++)
         {
@@ -46,7 +47,8 @@ internal sealed class RayFan
         for (var k = 1; k < harmonics.Length; k++)
         {
             harmonics[k] = new Complex(Rows.Dot(weights, _cosines[k]), -Rows.Dot(weights, _sines[k])) / (Math.PI * k);
-            if (k > 8 && Size(harmonics[k]) + Size(harmonics[k - 1]) + Size(harmonics[k - 2]) + Size(harmonics[k - 3]) + Size(harmonics[k - 4]) < 1e-13)
+            if (k > 8 && Size(harmonics[k]) + Size(harmonics[k - 1]) + Size(harmonics[k - 2])
+                + Size(harmonics[k - 3]) + Size(harmonics[k - 4]) < 1e-13)
             {
                 harmonics = harmonics[..k];
             }
@@ -81,8 +83,10 @@ internal sealed class RayFan
         Vector<double> ofCos = default, ofCosBefore = default, ofSin = default, ofSinBefore = default;
         for (var k = harmonics.Length - 1; k >= 1; k--)
         {
-            (ofCos, ofCosBefore) = (Vector.MultiplyAddEstimate(twiceCos, ofCos, new Vector<double>(harmonics[k].Imaginary) - ofCosBefore), ofCos);
-            (ofSin, ofSinBefore) = (Vector.MultiplyAddEstimate(twiceCos, ofSin, new Vector<double>(harmonics[k].Real) - ofSinBefore), ofSin);
+            (ofCos, ofCosBefore) =
+                (Vector.MultiplyAddEstimate(twiceCos, ofCos, new Vector<double>(harmonics[k].Imaginary) - ofCosBefore), ofCos);
+            (ofSin, ofSinBefore) =
+                (Vector.MultiplyAddEstimate(twiceCos, ofSin, new Vector<double>(harmonics[k].Real) - ofSinBefore), ofSin);
         }
 
         return (ofCos * cos) - ofCosBefore + (ofSin * sin);

@@ -2,7 +2,9 @@ using System.Runtime.Intrinsics;
 
 namespace Aia.Physics.Invariants;
 
-/// <summary>A closed contour of the horizontal invariant, and what one turn of the real ring does to it. All is in normalised coordinates.</summary>
+/// <summary>
+/// A closed contour of the horizontal invariant, and what one turn of the real ring does to it. All is in normalised coordinates.
+/// </summary>
 /// <param name="Points">One on each ray, anticlockwise from +x.</param>
 /// <param name="Images">The same points a turn later.</param>
 /// <param name="Motion">Null where a point was lost in that one turn.</param>

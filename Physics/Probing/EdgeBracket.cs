@@ -25,7 +25,8 @@ internal static class EdgeBracket
         var guessed = (int)Math.Round(RungsInOctave * Math.Log2(Math.Max(guessM, 1e-6) / FarM));
         var first = Math.Clamp(guessed - RungsBelowGuess, LowestRung, 1 - RungsAtOnce);
         var found = FirstLost(probe, directions, first);
-        return [.. directions.Select((direction, ray) => Widen(probe, direction, first, found[ray]) is { } rung ? DistanceM(rung) : (double?)null)];
+        return [.. directions.Select((direction, ray) =>
+            Widen(probe, direction, first, found[ray]) is { } rung ? DistanceM(rung) : (double?)null)];
     }
 
     /// <summary>Climbs down while the lowest rung tried is lost, and up while none is.</summary>

@@ -11,7 +11,9 @@ internal static class EdgeFinder
     /// <summary>For the two rays of the mid-plane, this many fill the vectors of the widest processor.</summary>
     private const int LanesOnRay = 8;
 
-    /// <summary>Few edges move between these 768 turns and 1,024, and a turn of a few particles costs nearly as much as one of 32.</summary>
+    /// <summary>
+    /// Few edges move between these 768 turns and 1,024, and a turn of a few particles costs nearly as much as one of 32.
+    /// </summary>
     private const int ObservedTurns = 4 * ProbeParticle.FirstTurns, LastRoundTurns = 256;
 
     /// <summary>Between them, the particles beyond the edge so far are given up.</summary>
@@ -35,7 +37,8 @@ internal static class EdgeFinder
     public static ProbedRay[] Find(Probe probe, Vector256<double>[] directions, double guessM)
     {
         var boundsM = probe.Bunch.Ring.NonlinearSteps == 0 ? new double?[directions.Length] : EdgeBracket.Find(probe, directions, guessM);
-        ProbedRay[] rays = [.. directions.Zip(boundsM, (direction, boundM) => new ProbedRay(probe, direction, boundM ?? UnboundedReachM, boundM is not null))];
+        ProbedRay[] rays = [.. directions.Zip(boundsM, (direction, boundM) =>
+            new ProbedRay(probe, direction, boundM ?? UnboundedReachM, boundM is not null))];
         var open = Enumerable.Range(0, rays.Length).ToArray();
         for (var refinement = 0; open.Length > 0; refinement++)
         {
@@ -76,7 +79,8 @@ internal static class EdgeFinder
     {
         var thin = Array.FindAll(rays, ray => !probe.CountsThinLayers && ray.EndsBetweenTori);
         var survived = probe.Survive(thin.SelectMany(ray => ray.BesideFirstLost), ObservedTurns + LastRoundTurns);
-        ProbeParticle[] substitutes = [.. thin.Where((_, i) => survived[2 * i] && survived[(2 * i) + 1]).Select(ray => ray.StepOverFirstLost())];
+        ProbeParticle[] substitutes = [.. thin.Where((_, i) => survived[2 * i] && survived[(2 * i) + 1])
+            .Select(ray => ray.StepOverFirstLost())];
         probe.Advance(substitutes, ProbeParticle.FirstTurns);
         return substitutes.Length > 0;
     }

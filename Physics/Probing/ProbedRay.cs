@@ -27,7 +27,9 @@ internal sealed class ProbedRay
     public ProbedRay(Probe probe, Vector256<double> direction, double boundM, bool bounded)
     {
         (_probe, _direction, _boundM, Bounded) = (probe, direction, boundM, bounded);
-        DistancesM = [.. Enumerable.Range(1, Steps - 1).Where(step => step > SparseSteps || step % 2 == 0).Select(step => boundM * step / Steps)];
+        DistancesM = [.. Enumerable.Range(1, Steps - 1)
+            .Where(step => step > SparseSteps || step % 2 == 0)
+            .Select(step => boundM * step / Steps)];
         Particles = Array.ConvertAll(DistancesM, distanceM => probe.Launch(distanceM * direction));
     }
 
@@ -68,12 +70,15 @@ internal sealed class ProbedRay
         }
     }
 
-    /// <summary>Where two neighbours are lost in the first round: another grid might step over a single loss, or outlast a slow one.</summary>
+    /// <summary>
+    /// Where two neighbours are lost in the first round: another grid might step over a single loss, or outlast a slow one.
+    /// </summary>
     public double HighestEdgeM => DistanceM(FirstLostPair);
 
     /// <summary>Whether the particles on both sides of the first loss are on tori.</summary>
     public bool EndsBetweenTori => Inside.Count is > 0 and var lost && lost + 2 < Particles.Length
-        && new[] { lost - 1, lost + 1, lost + 2 }.All(i => Particles[i] is { Lost: false, Turns: >= ProbeParticle.FirstTurns, IsRegular: true });
+        && new[] { lost - 1, lost + 1, lost + 2 }.All(i =>
+            Particles[i] is { Lost: false, Turns: >= ProbeParticle.FirstTurns, IsRegular: true });
 
     /// <summary>Two launch points, a third of a step inside and outside the first loss.</summary>
     public Vector256<double>[] BesideFirstLost => [(FirstLostM - ThirdOfStepM) * _direction, (FirstLostM + ThirdOfStepM) * _direction];
@@ -92,7 +97,8 @@ internal sealed class ProbedRay
         return Particles[lost];
     }
 
-    private bool IsLostEarly(int index) => index == Particles.Length || Particles[index] is { Lost: true, Turns: < ProbeParticle.FirstTurns };
+    private bool IsLostEarly(int index) =>
+        index == Particles.Length || Particles[index] is { Lost: true, Turns: < ProbeParticle.FirstTurns };
 
     private double DistanceM(int index) => index < 0 ? 0 : index < DistancesM.Length ? DistancesM[index] : _boundM;
 

@@ -13,7 +13,8 @@ internal static class ApertureQuantities
     public const int DetuningPoints = MomentumAnalysis.DetuningPoints, TorusPoints = MomentumAnalysis.TorusPoints;
 
     public const string Guidance =
-        "The aperture has shrunk, which costs injection efficiency and lifetime. WHY:1 names the input most to blame; check it against its setpoint.";
+        "The aperture has shrunk, which costs injection efficiency and lifetime. "
+        + "WHY:1 names the input most to blame; check it against its setpoint.";
 
     private const int MostCoefficients = (AnalysisOptions.MaxOrder + 1) * (AnalysisOptions.MaxOrder + 2) / 2;
 
@@ -35,7 +36,9 @@ internal static class ApertureQuantities
     public static bool RangesOverlap((MidPlaneAperture Edge, ApertureRange? Range) now, (MidPlaneAperture Edge, ApertureRange? Range) then)
     {
         var (high, low) = (now.Range?.High, then.Range?.Low);
-        return now.Edge.PlusM / then.Edge.PlusM < now.Edge.MinusM / then.Edge.MinusM ? high?.PlusM > low?.PlusM : high?.MinusM > low?.MinusM;
+        return now.Edge.PlusM / then.Edge.PlusM < now.Edge.MinusM / then.Edge.MinusM
+            ? high?.PlusM > low?.PlusM
+            : high?.MinusM > low?.MinusM;
     }
 
     /// <summary>The same, for a view and its reference.</summary>
@@ -65,21 +68,27 @@ internal static class ApertureQuantities
                 ],
                 Guidance = Guidance,
             },
-            Number("DA:TORUS:PLUS", "Outermost closed torus towards +x", "mm", 1, view => MmPerM * Stable(view)?.OutermostTorusAperture?.PlusM),
-            Number("DA:TORUS:MINUS", "Outermost closed torus towards -x", "mm", 1, view => MmPerM * Stable(view)?.OutermostTorusAperture?.MinusM),
+            Number("DA:TORUS:PLUS", "Outermost closed torus towards +x", "mm", 1, view =>
+                MmPerM * Stable(view)?.OutermostTorusAperture?.PlusM),
+            Number("DA:TORUS:MINUS", "Outermost closed torus towards -x", "mm", 1, view =>
+                MmPerM * Stable(view)?.OutermostTorusAperture?.MinusM),
             .. Bounds("PLUS", "+x", aperture => aperture?.PlusM),
             .. Bounds("MINUS", "-x", aperture => aperture?.MinusM),
         ];
 
         static Quantity[] Bounds(string side, string towards, Func<MidPlaneAperture?, double?> read) =>
         [
-            Number($"DA:X:{side}:LOW", $"Aperture towards {towards}, lower bound", "mm", 1, view => MmPerM * read(Stable(view)?.ApertureRange?.Low)),
-            Number($"DA:X:{side}:HIGH", $"Aperture towards {towards}, upper bound", "mm", 1, view => MmPerM * read(Stable(view)?.ApertureRange?.High)),
-            Number($"DA:OFFPLANE:{side}", $"Aperture towards {towards}, off the mid-plane", "mm", 1, view => MmPerM * read(Stable(view)?.OffPlaneAperture)),
+            Number($"DA:X:{side}:LOW", $"Aperture towards {towards}, lower bound", "mm", 1, view =>
+                MmPerM * read(Stable(view)?.ApertureRange?.Low)),
+            Number($"DA:X:{side}:HIGH", $"Aperture towards {towards}, upper bound", "mm", 1, view =>
+                MmPerM * read(Stable(view)?.ApertureRange?.High)),
+            Number($"DA:OFFPLANE:{side}", $"Aperture towards {towards}, off the mid-plane", "mm", 1, view =>
+                MmPerM * read(Stable(view)?.OffPlaneAperture)),
         ];
 
         Quantity Side(string side, string towards, Func<MidPlaneAperture, double> read) =>
-            Number($"DA:X:{side}", $"Aperture towards {towards}, estimated", "mm", 1, view => view.Result.Aperture is { } edge ? MmPerM * read(edge) : null) with
+            Number($"DA:X:{side}", $"Aperture towards {towards}, estimated", "mm", 1, view =>
+                view.Result.Aperture is { } edge ? MmPerM * read(edge) : null) with
             {
                 Noun = $"aperture towards {towards}",
                 IsHeadline = true,
@@ -96,9 +105,12 @@ internal static class ApertureQuantities
         return
         [
             ByMomentum("DA:DELTA", "The momenta analysed", "", 4, momentum => momentum.Delta),
-            ByMomentum("DA:DELTA:PLUS", "Aperture towards +x at each momentum", "mm", 1, momentum => MmPerM * Edge(momentum)?.PlusM) with { Topics = [loss] },
-            ByMomentum("DA:DELTA:MINUS", "Aperture towards -x at each momentum", "mm", 1, momentum => MmPerM * Edge(momentum)?.MinusM) with { Topics = [loss] },
-            .. others.SelectMany(momentum => new[] { Side(momentum, "plus", "+x", edge => edge?.PlusM), Side(momentum, "minus", "-x", edge => edge?.MinusM) }),
+            ByMomentum("DA:DELTA:PLUS", "Aperture towards +x at each momentum", "mm", 1, momentum =>
+                MmPerM * Edge(momentum)?.PlusM) with { Topics = [loss] },
+            ByMomentum("DA:DELTA:MINUS", "Aperture towards -x at each momentum", "mm", 1, momentum =>
+                MmPerM * Edge(momentum)?.MinusM) with { Topics = [loss] },
+            .. others.SelectMany(momentum =>
+                new[] { Side(momentum, "plus", "+x", edge => edge?.PlusM), Side(momentum, "minus", "-x", edge => edge?.MinusM) }),
             Number(loss.Name, "Largest aperture loss off momentum", "%", 1, view => others.Count == 0 ? 0 : Worst(view).Percent) with
             {
                 Rules =
@@ -126,16 +138,22 @@ internal static class ApertureQuantities
             RangesOverlap(view, each => EdgeAt(each, index), analysis => analysis.Momenta.ElementAtOrDefault(index));
 
         // Where the reference has no aperture either, nothing is lost.
+        static double LossAt(View view, int index) => LossPercent(view, each => EdgeAt(each, index)) ?? 0;
+
         (double Delta, double? Percent) Worst(View view) => others
-            .Select(momentum => (momentum.Item, Percent: view.Reference is null ? null : LossPercent(view, each => EdgeAt(each, momentum.Index)) ?? (double?)0))
+            .Select(momentum => (momentum.Item, Percent: view.Reference is null ? null : (double?)LossAt(view, momentum.Index)))
             .MaxBy(each => each.Percent);
 
         string LostOffMomentum(View view, double percent) =>
             $"the aperture at δ = {100 * Worst(view).Delta:+0.###;-0.###} % is {percent:F0} % below the reference";
 
         Quantity Side((int Index, double Item) momentum, string side, string towards, Func<MidPlaneAperture?, double?> read) =>
-            Number($"da_x_{side}_mm_at_{momentum.Item}", $"Aperture {towards} at δ = {100 * momentum.Item:+0.###;-0.###} %", "mm", 1, view =>
-                MmPerM * read(EdgeAt(view, momentum.Index))) with
+            Number(
+                $"da_x_{side}_mm_at_{momentum.Item}",
+                $"Aperture {towards} at δ = {100 * momentum.Item:+0.###;-0.###} %",
+                "mm",
+                1,
+                view => MmPerM * read(EdgeAt(view, momentum.Index))) with
             {
                 Key = $"da_x_{side}_mm_at_{momentum.Item}",
                 IsServed = false,
@@ -153,7 +171,8 @@ internal static class ApertureQuantities
             .. Detuning("ADD", "", DetuningPoints, view => Stable(view)?.Detuning),
             Waveform("ADD:ALL:DELTA", "Momentum of each point in ADD:ALL", "", 4, allPoints, view =>
                 view.Result.Analysis?.Momenta.SelectMany(momentum => momentum.Detuning.Select(_ => (double?)momentum.Delta))),
-            .. Detuning("ADD:ALL", ", all momenta", allPoints, view => view.Result.Analysis?.Momenta.SelectMany(momentum => momentum.Detuning)),
+            .. Detuning("ADD:ALL", ", all momenta", allPoints, view =>
+                view.Result.Analysis?.Momenta.SelectMany(momentum => momentum.Detuning)),
             Number("AI:ORDER", "Order of the invariant", "", 0, view => Stable(view)?.Order) with { IsDetail = true },
             Waveform("AI:COEFFS", "Coefficients of the invariant, in SI", "", 6, MostCoefficients, view =>
                 Stable(view)?.Coefficients.Select(value => (double?)value)),

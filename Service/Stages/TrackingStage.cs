@@ -36,12 +36,16 @@ internal static class TrackingStage
             Side("MINUS", "-x", aperture => aperture.MinusM),
             Number(loss.Name, "Tracked aperture lost", "%", 1, view => LossPercent(view, each => OnMomentum(each)?.Aperture)) with
             {
-                Rules = [Rule.Of(RuleKind.High, alarms.LossPercent) with { Words = Lost, Echoes = Loss, IsWithinScatter = IsWithinScatter }],
+                Rules =
+                [
+                    Rule.Of(RuleKind.High, alarms.LossPercent) with { Words = Lost, Echoes = Loss, IsWithinScatter = IsWithinScatter },
+                ],
                 Guidance = Guidance,
             },
             Choice("DA:TRACKED:LIMIT:PLUS", "What ends the aperture towards +x", LimitStates, view => (int?)OnMomentum(view)?.PlusLimit),
             Choice("DA:TRACKED:LIMIT:MINUS", "What ends the aperture towards -x", LimitStates, view => (int?)OnMomentum(view)?.MinusLimit),
-            Number("DA:TRACKED:STEP", "Spacing of the launch points", "mm", 3, view => MmPerM * OnMomentum(view)?.StepM) with { IsDetail = true },
+            Number("DA:TRACKED:STEP", "Spacing of the launch points", "mm", 3, view =>
+                MmPerM * OnMomentum(view)?.StepM) with { IsDetail = true },
             Count("DA:TRACKED:TURNS", "Turns that a particle must survive", view => Stage.In(view)?.Turns),
             Number("DA:DISAGREEMENT", "Estimate less tracked, on the worse side", "%", 1, Disagreement) with
             {
@@ -69,10 +73,11 @@ internal static class TrackingStage
         Rule Disagrees(RuleKind kind, int sign)
         {
             var size = Rule.Of(kind, alarms.DisagreementPercent);
+            var way = sign > 0 ? "above" : "below";
             return new(kind, sign * size.Minor, sign * size.Major)
             {
                 Words = (_, percent) =>
-                    $"the estimated aperture is {Math.Abs(percent):F0} % {(sign > 0 ? "above" : "below")} the tracked one: trust the tracked one",
+                    $"the estimated aperture is {Math.Abs(percent):F0} % {way} the tracked one: trust the tracked one",
             };
         }
 

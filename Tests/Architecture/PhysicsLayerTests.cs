@@ -102,7 +102,8 @@ public partial class PhysicsLayerTests
         public bool Names(string space, string type)
         {
             var visible = _imports.Contains(space) || $"{Namespace}.".StartsWith($"{space}.", StringComparison.Ordinal);
-            return (visible && _firstNames.Contains(type) && !Types.Contains(type)) || _dottedNames.Contains($"{space.Split('.')[^1]}.{type}");
+            return (visible && _firstNames.Contains(type) && !Types.Contains(type))
+                || _dottedNames.Contains($"{space.Split('.')[^1]}.{type}");
         }
     }
 }

@@ -6,10 +6,13 @@ using Aia.Physics.Optics;
 
 namespace Aia.Tests.Physics.Analysis;
 
-/// <summary>The first stage against pyAT on the design lattices, and against long tracking on a few states of the accuracy benchmark.</summary>
+/// <summary>
+/// The first stage against pyAT on the design lattices, and against long tracking on a few states of the accuracy benchmark.
+/// </summary>
 public class ApertureAccuracyTests
 {
-    public static TheoryData<string> Designs { get; } = [.. RingStates.SharedRings.Select(ring => ring.File), "nsls2/errors.lte", "nsls2/sextupole-trip.lte"];
+    public static TheoryData<string> Designs { get; } =
+        [.. RingStates.SharedRings.Select(ring => ring.File), "nsls2/errors.lte", "nsls2/sextupole-trip.lte"];
 
     [Theory]
     [MemberData(nameof(Designs))]
@@ -20,7 +23,8 @@ public class ApertureAccuracyTests
         foreach (var expected in reference["momenta"]!.AsArray().Select(node => node!))
         {
             var amplitudesM = Numbers(expected["detuning"]!["xMm"]).Select(mm => mm / 1e3);
-            var actual = Analyzer.Analyze(lattice, new() { Momenta = [(double)expected["delta"]!], AmplitudesM = [.. amplitudesM] }).Momenta[0];
+            var actual =
+                Analyzer.Analyze(lattice, new() { Momenta = [(double)expected["delta"]!], AmplitudesM = [.. amplitudesM] }).Momenta[0];
 
             foreach (var (side, edgeM) in new[] { ("plus", actual.Aperture!.Value.PlusM), ("minus", actual.Aperture.Value.MinusM) })
             {
@@ -57,7 +61,8 @@ public class ApertureAccuracyTests
     {
         var ring = Analyzer.Analyze(RealRings.Read("nsls2-upgrade/nsls2cb65pm.lte"), new()).OnMomentum;
 
-        Assert.Equal((-ring.Aperture!.Value.MinusM, ring.Aperture.Value.PlusM), (ring.Detuning[0].AmplitudeM, ring.Detuning[^1].AmplitudeM));
+        Assert.Equal(
+            (-ring.Aperture!.Value.MinusM, ring.Aperture.Value.PlusM), (ring.Detuning[0].AmplitudeM, ring.Detuning[^1].AmplitudeM));
         Assert.Equal(TuneSource.Invariant, ring.Detuning.MinBy(point => Math.Abs(point.AmplitudeM))!.Source);
         Assert.All(
             ring.Detuning.Where(point => point.AmplitudeM > ring.OutermostTorusAperture!.Value.PlusM),
@@ -123,7 +128,8 @@ public class ApertureAccuracyTests
 
     private static void AssertAccurate(Lattice design, int states)
     {
-        var score = new Score([.. Enumerable.Range(1, states).Select(seed => Trial.Of(RingStates.Draw(design, seed), [-0.015, 0, 0.015], area: false))]);
+        var score = new Score(
+            [.. Enumerable.Range(1, states).Select(seed => Trial.Of(RingStates.Draw(design, seed), [-0.015, 0, 0.015], area: false))]);
 
         Assert.Equal(0, score.WithoutEstimate);
         Assert.InRange(score.Estimate.Median, 0, score.Scatter.Median + 0.03);
