@@ -32,7 +32,7 @@ internal sealed record MidPlaneEdges(Probe Probe, ProbedRay Plus, ProbedRay Minu
     public static MidPlaneEdges Find(Probe probe, double guessM)
     {
         var edges = Along(probe, guessM);
-        var seeded = probe with { Seed = Vector256.Create(0, 0, VerticalSeedM, 0), CountsThinLayers = true };
+        var seeded = probe with { Seed = Vector256.Create(0, 0, VerticalSeedM, 0), IsThorough = true };
         return probe.Bunch.Ring.KeepsMidPlane && edges.GrowsVertically(seeded)
             ? edges with { OffPlaneAperture = edges.CutBy(Along(seeded, guessM)) }
             : edges;

@@ -17,12 +17,17 @@ internal static class TransverseEstimator
 
     private const int PointsOnRay = 20, FluctuationTurns = 32;
 
+    /// <summary>About as dense as the tracked map, so that both mean the same by an edge.</summary>
+    private const int StepsInWidth = 35;
+
     public static TransverseEstimate Estimate(MomentumAnalysis momentum, AnalysisOptions options, Bunch bunch)
     {
         var ring = new NormalisedRing(momentum.RingOptics.Ring, momentum.RingOptics.Modes!);
         var order = options.Order ?? MomentumAnalyzer.DefaultOrder;
         var directions = TransverseRays.Directions(ring.Modes);
-        var rays = EdgeFinder.Find(new(bunch, ring.Modes), directions, momentum.Aperture?.PlusM ?? EdgeBracket.FarM);
+        double? widthM = momentum.Aperture is { } midPlane ? Math.Max(midPlane.PlusM, midPlane.MinusM) : null;
+        var probe = new Probe(bunch, ring.Modes) { IsThorough = true, StepM = widthM > 0 ? widthM / StepsInWidth : null };
+        var rays = EdgeFinder.Find(probe, directions, widthM ?? EdgeBracket.FarM);
         if (!rays.Any(ray => ray.HasEdge))
         {
             return new(order, null, [], null);

@@ -62,10 +62,10 @@ internal static class EdgeFinder
         }
 
         StepOverThinLayers(probe, rays);
-        FollowOn(probe, Kept, particle => !particle.IsRegular);
+        FollowOn(probe, Kept);
         if (StepOverThinLayers(probe, rays))
         {
-            FollowOn(probe, Kept, particle => !particle.IsRegular);
+            FollowOn(probe, Kept);
         }
 
         ProbedRay[] Kept() => Array.FindAll(rays, ray => ray.IsResolved || !mayRefine);
@@ -77,7 +77,7 @@ internal static class EdgeFinder
     /// </summary>
     private static bool StepOverThinLayers(Probe probe, ProbedRay[] rays)
     {
-        var thin = Array.FindAll(rays, ray => !probe.CountsThinLayers && ray.EndsBetweenTori);
+        var thin = Array.FindAll(rays, ray => !probe.IsThorough && ray.EndsBetweenTori);
         var survived = probe.Survive(thin.SelectMany(ray => ray.BesideFirstLost), ObservedTurns + LastRoundTurns);
         ProbeParticle[] substitutes = [.. thin.Where((_, i) => survived[2 * i] && survived[(2 * i) + 1])
             .Select(ray => ray.StepOverFirstLost())];
@@ -86,12 +86,20 @@ internal static class EdgeFinder
     }
 
     /// <summary>A round runs only if a particle in doubt waits for it. All such go on, and the next least regular fill the lanes.</summary>
-    private static void FollowOn(Probe probe, Func<ProbedRay[]> kept, Func<ProbeParticle, bool> inDoubt)
+    private static void FollowOn(Probe probe, Func<ProbedRay[]> kept)
     {
         const int First = ProbeParticle.FirstTurns;
+        Func<ProbeParticle, bool> inDoubt = particle => !particle.IsRegular;
         probe.Advance(Chosen(kept(), First, inDoubt, BorderParticles, 2 * LanesOnRay), First);
         probe.Advance(Chosen(kept(), 2 * First, inDoubt, BorderParticles, LanesOnRay), 2 * First);
-        probe.Finish(Chosen(kept(), ObservedTurns, particle => particle.IsChaotic, LastRoundBorderParticles, LanesOnRay), LastRoundTurns);
+        if (probe.IsThorough)
+        {
+            probe.Finish(Chosen(kept(), ObservedTurns, inDoubt, BorderParticles, LanesOnRay), ProbeParticle.LastTurns - ObservedTurns);
+        }
+        else
+        {
+            probe.Finish(Chosen(kept(), ObservedTurns, one => one.IsChaotic, LastRoundBorderParticles, LanesOnRay), LastRoundTurns);
+        }
     }
 
     private static ProbeParticle[] Chosen(ProbedRay[] rays, int turns, Func<ProbeParticle, bool> inDoubt, int border, int lanesOnRay)

@@ -10,8 +10,11 @@ internal sealed record Probe(Bunch Bunch, NormalModes Modes)
     /// <summary>Added to every launch point.</summary>
     public Vector256<double> Seed { get; init; }
 
-    /// <summary>Whether a loss in a layer too thin for most grids to meet still ends a ray.</summary>
-    public bool CountsThinLayers { get; init; }
+    /// <summary>A search that may cost more launches at every step, ends at thin layers too, and goes on to the last turn.</summary>
+    public bool IsThorough { get; init; }
+
+    /// <summary>The spacing wanted on every ray. Where losses are scattered, a denser grid finds the first one further in.</summary>
+    public double? StepM { get; init; }
 
     public ProbeParticle Launch(Vector256<double> offset)
     {

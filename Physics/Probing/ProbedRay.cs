@@ -11,7 +11,7 @@ internal sealed class ProbedRay
     /// <summary>So far inside, where losses are rare, every other step is enough.</summary>
     private const int SparseSteps = 24;
 
-    /// <summary>An edge with fewer steps inside it is looked for again, on a finer grid.</summary>
+    /// <summary>An edge nearer than this many of those steps is looked for again, on a finer grid.</summary>
     private const int LeastSteps = 28;
 
     /// <summary>Chaos inside this many quiet particles in a row is shut in by their tori.</summary>
@@ -27,9 +27,10 @@ internal sealed class ProbedRay
     public ProbedRay(Probe probe, Vector256<double> direction, double boundM, bool bounded)
     {
         (_probe, _direction, _boundM, Bounded) = (probe, direction, boundM, bounded);
-        DistancesM = [.. Enumerable.Range(1, Steps - 1)
-            .Where(step => step > SparseSteps || step % 2 == 0)
-            .Select(step => boundM * step / Steps)];
+        var steps = probe.StepM is { } stepM ? (int)Math.Clamp(Math.Round(boundM / stepM), Steps / 2, 4 * Steps) : Steps;
+        DistancesM = [.. Enumerable.Range(1, steps - 1)
+            .Where(step => probe.IsThorough || step > SparseSteps || step % 2 == 0)
+            .Select(step => boundM * step / steps)];
         Particles = Array.ConvertAll(DistancesM, distanceM => probe.Launch(distanceM * direction));
     }
 
