@@ -17,7 +17,7 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
     private const double ValidTuneError = 1e-3;
 
     /// <summary>A short track sees only part of a slow drift, so the margin to the promise is wide.</summary>
-    private const double SettledDrift = 1.5e-4;
+    private const double SettledDrift = 1e-4;
 
     /// <summary>In the first round. Actions that move faster, even a vertical one that is still small, will pull the tune later.</summary>
     private const double SettledUnrest = 0.005, SettledGrowth = 0.15;
@@ -76,7 +76,9 @@ internal sealed class DetuningCurve(NormalisedRing ring, TorusFamily tori, MidPl
         var count = Math.Min(tunes.Length, MaxPoints / 2);
         return Enumerable.Range(1, count)
             .Select(point => Thinned(point, count, tunes.Length))
-            .Select(i => Describe(ray.Particles[i], tunes[i], smooth: Kink(ray, tunes, i) < ValidTuneError));
+            .Select(i => Describe(ray.Particles[i], tunes[i], smooth: Kink(ray, tunes, i) < ValidTuneError && !IsBesideChaos(i)));
+
+        bool IsBesideChaos(int i) => ray.Inside.Take(i + 2).Skip(i - 1).Any(particle => particle.IsChaotic);
 
         // The grid is densest outside, so that is where every other point is left out.
         static int Thinned(int point, int count, int all) => all - 1 - (count - point) - Math.Min(count - point, all - count);
