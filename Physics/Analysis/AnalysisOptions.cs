@@ -14,10 +14,10 @@ public sealed record AnalysisOptions
     /// <summary>Relative momentum deviations δ. δ = 0 is analysed whether it is listed or not.</summary>
     public ImmutableArray<double> Momenta { get; init; } = [0];
 
-    /// <summary>The order of the invariant. Null takes the orders that measured best for tunes and for aperture.</summary>
+    /// <summary>The order of the invariant. Null is 6.</summary>
     public int? Order { get; init; }
 
-    /// <summary>Signed distances along x from the closed orbit at which to take the tune. Empty spreads tori over both sides.</summary>
+    /// <summary>Signed distances along x from the closed orbit at which to take the tune. Empty goes from edge to edge.</summary>
     public ImmutableArray<double> AmplitudesM { get; init; } = [];
 
     /// <summary>The element at whose entrance everything is observed. Null is the ring's start.</summary>
