@@ -16,8 +16,11 @@ internal sealed record TrackedAcceptance(double Plus, double Minus, ParticleLoss
 /// <summary>Gives particles on the closed orbit ever larger changes of momentum, as Touschek scattering does.</summary>
 internal static class AcceptanceScan
 {
+    /// <summary>How finely an edge is known.</summary>
+    public const double FinestStep = Step / (1 << Bisections);
+
     /// <summary>The spacing of the momenta tried.</summary>
-    public const double Step = 0.001;
+    private const double Step = 0.001;
 
     /// <summary>The lifetime goes as the aperture's cube, so a whole step would make it jump by a tenth.</summary>
     private const int Bisections = 2;

@@ -18,3 +18,14 @@ public enum LossReason
 /// <param name="Element">An index into the lattice: the wall, where unbounded motion passed 1 m or 1 rad, or the first cavity.</param>
 /// <param name="Reason">What lost it.</param>
 public readonly record struct ParticleLoss(int Turn, int Element, LossReason Reason);
+
+internal static class LossReasons
+{
+    public static string InWords(this LossReason reason) => reason switch
+    {
+        LossReason.Dynamic => "unbounded motion",
+        LossReason.Wall => "wall",
+        LossReason.Rf => "RF bucket",
+        _ => throw new ArgumentOutOfRangeException(nameof(reason)),
+    };
+}

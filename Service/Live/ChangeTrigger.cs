@@ -78,7 +78,9 @@ internal sealed class ChangeTrigger
             _readings[i] = reading;
             Updates++;
             _updatedAt[i] = Updates;
-            if (input.Moved(_anchors[i], reading))
+
+            // A gauge's first value counts, since the first result waits for it.
+            if ((isFirst || !input.IsGauge) && input.Moved(_anchors[i], reading))
             {
                 Skipped += _moved[i] ? 1 : 0;
                 (_anchors[i], _moved[i]) = (reading, true);

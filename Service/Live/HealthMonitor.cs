@@ -55,7 +55,8 @@ internal sealed class HealthMonitor : IAsyncDisposable
         var (updates, since) = (0L, clock.GetTimestamp());
         do
         {
-            var readings = pipeline.Trigger.Peek().Readings;
+            var newest = pipeline.Trigger.Peek();
+            var readings = newest.Readings;
             var health = withSinks(new()
             {
                 Heartbeat = board.View.Health.Heartbeat + (pipeline.IsProgressing ? 1 : 0),
@@ -67,7 +68,8 @@ internal sealed class HealthMonitor : IAsyncDisposable
                 MemoryBytes = Environment.WorkingSet,
             });
             (updates, since) = (pipeline.Trigger.Updates, clock.GetTimestamp());
-            board.Change(view => stages.WithAges(view with { Health = health, IsStale = !pipeline.IsProgressing }));
+            var gauges = board.View.Site.Beam.LacksLifetime is null ? newest : null;
+            board.Change(view => stages.WithAges(view with { Health = health, Gauges = gauges, IsStale = !pipeline.IsProgressing }));
         }
         while (await _timer.WaitForNextTickAsync());
     }

@@ -75,7 +75,7 @@ internal sealed class LivePipeline : IDisposable
         var result = _calculator.Calculate(state) with { Sequence = _board.View.Result.Sequence + 1 };
         var first = _references.FirstFrom(result);
         Volatile.Write(ref _lastProgress, _clock.GetTimestamp());
-        _board.Change(view => view with { Result = result, Reference = view.Reference ?? first, IsStale = false });
+        _board.Change(view => view with { Result = result, Gauges = null, Reference = view.Reference ?? first, IsStale = false });
         Latency = overdue + _clock.GetElapsedTime(start);
     }
 }

@@ -86,7 +86,7 @@ internal sealed class ReferenceKeeper
         }
 
         var warning = WarningOfMarking(view);
-        Adopt(new((view.At(view.Result) with { Reference = null }).Judged(), IsMarked: true) { Note = warning });
+        Adopt(new((view.At(view.Result) with { Reference = null, Gauges = view.Gauges }).Judged(), IsMarked: true) { Note = warning });
         if (warning is null)
         {
             return "The present state is now the reference.";
@@ -120,7 +120,7 @@ internal sealed class ReferenceKeeper
     {
         try
         {
-            Store.Save(new(reference.Result.State, reference.IsMarked, since, reference.Note));
+            Store.Save(new(reference.View.WithGauges(reference.Result.State), reference.IsMarked, since, reference.Note));
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {

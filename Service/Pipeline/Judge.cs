@@ -21,6 +21,7 @@ internal static class Judge
         {
             concerns.AddRange(view.Catalogue.Limited.SelectMany(quantity => PassedLimits(quantity, view, previous)));
             concerns.AddRange(view.Catalogue.MachineStages.SelectMany(stage => stage.ConcernsIn(view)));
+            concerns.AddRange(view.Catalogue.MachineStages.SelectMany(stage => stage.GaugeDoubts?.Invoke(view) ?? []));
         }
 
         return view with { Concerns = [.. concerns, .. view.Faults] };

@@ -25,6 +25,9 @@ internal class QuantityGroup(string name, string title)
     /// <summary>The part of a view that it shows. The group is posted when that is another object.</summary>
     public Func<View, object?> Shows { get; init; } = _ => null;
 
+    /// <summary>For a group that reads <see cref="View.Gauges"/>: what is wrong with them. It is posted as they change.</summary>
+    public Func<View, IEnumerable<Concern>>? GaugeDoubts { get; init; }
+
     /// <summary>Whether its numbers are results about the machine, and so are judged, recorded and compared.</summary>
     public virtual bool DescribesMachine => false;
 

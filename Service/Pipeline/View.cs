@@ -12,6 +12,9 @@ internal sealed record View(Catalogue Catalogue, Result Result)
 
     public Reference? Reference { get; init; }
 
+    /// <summary>In the daemon, a newer state than the result's, from which to read the gauges: they cause no result of their own.</summary>
+    public MachineState? Gauges { get; init; }
+
     public Health Health { get; init; } = new();
 
     /// <summary>Whether the first stage has fallen too far behind the inputs.</summary>
@@ -33,6 +36,12 @@ internal sealed record View(Catalogue Catalogue, Result Result)
     public static View Starting(Catalogue catalogue) =>
         new(catalogue, new(MachineState.Empty(catalogue.Site), null, null, [new(Status.Starting, Topic.Model, "waiting for the inputs")]));
 
+    /// <summary>A state with the newest readings of the gauges, and of the current that they may be taken from.</summary>
+    public MachineState WithGauges(MachineState state) => Gauges is not { } newest ? state : Site.Inputs
+        .Where(input =>
+            input.IsGauge || (input.Kind == InputKind.BeamCurrent && IsAboveThreshold(input, state) && IsAboveThreshold(input, newest)))
+        .Aggregate(state, (merged, input) => merged.With(input.Index, newest[input.Index]));
+
     public View With(Stage stage, Answer answer) => this with { Answers = Answers.SetItem(stage, answer) };
 
     /// <summary>One result with only its own answers, and nothing of the daemon. It is not judged yet.</summary>
@@ -41,6 +50,10 @@ internal sealed record View(Catalogue Catalogue, Result Result)
         Answers = Answers.RemoveRange(Answers.Where(answer => !ReferenceEquals(answer.Value.Result, result)).Select(answer => answer.Key)),
         Reference = Reference,
     };
+
+    /// <summary>Whether there is a beam belongs to the state itself.</summary>
+    private static bool IsAboveThreshold(Input input, MachineState state) =>
+        state[input.Index] is { IsUsable: true, Value: var value } && value >= input.Threshold;
 }
 
 /// <summary>What results are compared with: the state that an operator marked, or else the first good one.</summary>

@@ -33,6 +33,7 @@ internal sealed record Comparison(ComparedState A, ComparedState B, Ranking Rank
                 "Settings that moved, with the effect of each alone",
                 ["Input", "PV", "A", "B", "Unit", "Aperture (%)", "νx", "νy", "B stamped", "Its age (h)"],
                 [.. Ranking.Changes.Select(Moved)]),
+            new("Their effect on the beam, from quick scans", ["Input", "Lifetime (%)", "Injection (%)"], [.. OnBeam()]),
             new("No setting, but what the orbit and tunes show", [], Ranking.Unexplained is { } rest ? [[rest.ToString()]] : []),
             new("Notes", [], [.. notes.Rows()]),
         ]);
@@ -41,6 +42,11 @@ internal sealed record Comparison(ComparedState A, ComparedState B, Ranking Rank
 
         ImmutableArray<string> State(string letter, ComparedState side) =>
             [letter, side.Name, Local(side.View.Result.State.Time), side.View.Status.Label(), side.View.Message.Replace("; ", ";\n", StringComparison.Ordinal)];
+
+        IEnumerable<ImmutableArray<string>> OnBeam() => Ranking.Changes
+            .Where(change => (change.Effect.LifetimeChange ?? change.Effect.EfficiencyChange) is not null)
+            .Select(change => ImmutableArray.Create(
+                change.Input.Label, Signed(100 * change.Effect.LifetimeChange, 0), Signed(100 * change.Effect.EfficiencyChange, 0)));
 
         ImmutableArray<string> Moved(Change change) =>
         [

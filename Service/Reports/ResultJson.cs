@@ -64,5 +64,10 @@ internal static class ResultJson
     public static JsonObject? Effect(Effect? effect) => effect is null ? null : new(PairsOf(effect));
 
     private static KeyValuePair<string, JsonNode?>[] PairsOf(Effect effect) =>
-        [new("apertureChange", Json.Number(effect.ApertureChange)), new("tuneChange", StudyJson.Pair(effect.TuneChange))];
+    [
+        new("apertureChange", Json.Number(effect.ApertureChange)),
+        new("tuneChange", StudyJson.Pair(effect.TuneChange)),
+        new("lifetimeChange", Json.Number(effect.LifetimeChange)),
+        new("efficiencyChange", Json.Number(effect.EfficiencyChange)),
+    ];
 }

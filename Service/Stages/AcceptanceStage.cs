@@ -97,22 +97,16 @@ internal static class AcceptanceStage
     {
         return
         [
-            Side("MA:PLUS", "upwards", aperture => aperture.Plus),
-            Side("MA:MINUS", "downwards", aperture => aperture.Minus),
-            Number("MA:STEP", "Spacing of the momenta tried", "%", 2, view => 100 * Aperture(view)?.Step) with { IsDetail = true },
-            Choice("MA:LIMIT:PLUS", "What ends the momentum aperture upwards", LimitStates, view => (int?)Aperture(view)?.PlusLimit),
-            Choice("MA:LIMIT:MINUS", "What ends it downwards", LimitStates, view => (int?)Aperture(view)?.MinusLimit),
+            .. MomentumApertureQuantities.Of(Aperture, LimitStates),
             Dispersion("DISP:D1:X", "First-order dispersion at the BPMs", point => point.D1.XM),
             Dispersion("DISP:D2:X", "Second-order dispersion at the BPMs", point => point.D2.XM),
             Dispersion("DISP:D3:X", "Third-order dispersion at the BPMs", point => point.D3.XM),
             Dispersion("DISP:D1:Y", "Vertical dispersion at the BPMs", point => point.D1.YM),
         ];
 
-        static MomentumAperture? Aperture(View view) => Stage.In(view)?.MomentumAperture;
-
-        static Quantity Side(string name, string way, Func<MomentumAperture, double> read) =>
-            Number(name, $"Momentum aperture, {way}", "%", 1, view => Aperture(view) is { } edge ? Math.Round(100 * read(edge), 9) : null)
-                with { Noun = $"momentum aperture {way}", IsHeadline = true };
+        static ShownMomentumAperture? Aperture(View view) => Stage.In(view)?.MomentumAperture is { } edge
+            ? new(edge.Plus, edge.Minus, edge.Step, (int)edge.PlusLimit, (int)edge.MinusLimit)
+            : null;
 
         // The table begins with the ring's start, so an element's exit is one further on.
         Quantity Dispersion(string name, string description, Func<DispersionPoint, double> read) =>

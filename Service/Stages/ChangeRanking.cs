@@ -15,10 +15,22 @@ internal sealed record Effect(double? ApertureChange, PlanePair? TuneChange)
 
     public bool IsTried { get; init; } = true;
 
+    /// <summary>A share of the Touschek lifetime, from a quick scan. Null where the site has none, or it was not worth the time.</summary>
+    public double? LifetimeChange { get; init; }
+
+    /// <summary>A share of the injected beam, in the same way.</summary>
+    public double? EfficiencyChange { get; init; }
+
     public bool LosesBeam => ApertureChange == -1 && TuneChange is null;
 
-    /// <summary>A tune change of 0.001 weighs as much as 1 % of aperture. What cannot be computed may be anything.</summary>
-    public double Weight => !IsTried ? 0 : Math.Abs(ApertureChange ?? 1) + (TuneChange is { } tune ? 10 * double.Hypot(tune.X, tune.Y) : 10);
+    /// <summary>
+    /// A tune change of 0.001 weighs as much as 1 % of aperture, and so do 3 % of lifetime, which goes as an aperture's cube,
+    /// or of the injected beam. What cannot be computed may be anything.
+    /// </summary>
+    public double Weight => !IsTried ? 0
+        : Math.Abs(ApertureChange ?? 1)
+            + (TuneChange is { } tune ? 10 * double.Hypot(tune.X, tune.Y) : 10)
+            + ((Math.Abs(LifetimeChange ?? 0) + Math.Abs(EfficiencyChange ?? 0)) / 3);
 
     public static Effect Between(Result before, Result after)
     {
@@ -36,7 +48,10 @@ internal sealed record Effect(double? ApertureChange, PlanePair? TuneChange)
     public override string ToString()
     {
         var aperture = ApertureChange is { } share ? $"{100 * share:+0.0;-0.0;0.0} %" : "unknown";
-        return TuneChange is { } tune ? $"aperture {aperture}, tunes {tune.X:+0.0000;-0.0000;0.0000} / {tune.Y:+0.0000;-0.0000;0.0000}"
+        var lifetime = LifetimeChange is { } longer ? $", lifetime {100 * longer:+0;-0;0} %" : "";
+        var injection = EfficiencyChange is { } more ? $", injection {100 * more:+0;-0;0} %" : "";
+        return TuneChange is { } tune
+            ? $"aperture {aperture}, tunes {tune.X:+0.0000;-0.0000;0.0000} / {tune.Y:+0.0000;-0.0000;0.0000}{lifetime}{injection}"
             : LosesBeam ? "the ring holds no beam"
             : IsTried ? "its effect is unknown"
             : "not tried, as others moved further";
@@ -68,6 +83,9 @@ internal static class ChangeRanking
     /// <summary>Each costs an analysis, so where hundreds have moved, those that moved furthest for their kind are tried.</summary>
     public const int MostTriedAtOnce = 40;
 
+    /// <summary>The lifetime and injection take tracking, so only this many of the magnets, the weightiest, are given them.</summary>
+    private const int MostGivenBeamEffects = 3;
+
     /// <summary>Below this weight, a difference between two fits is their noise.</summary>
     private const double LeastUnexplained = 0.05;
 
@@ -82,10 +100,21 @@ internal static class ChangeRanking
             .OrderByDescending(move => Math.Abs(move.To - move.From) / move.Input.Resolution)
             .ToList();
         var before = calculator.Calculate(reference, onMomentumOnly: true);
-        var changes = moves.Select((move, place) =>
-            new Change(move.Input, move.From, move.To, place < mostTried ? EffectOf(reference.WhatIf([(move.Input.Index, move.To)])) : Effect.NotTried));
-        var joint = EffectOf(state);
+        var beam = new BeamEffects(calculator, before, cancellation);
+        var changes = moves
+            .Select((move, place) => new Change(
+                move.Input,
+                move.From,
+                move.To,
+                place < mostTried || !move.Input.ShapesRing ? EffectOf(With(move.Input, move.To)) : Effect.NotTried))
+            .OrderByDescending(change => change.Effect.Weight)
+            .Select((change, place) => place < MostGivenBeamEffects || !change.Input.ShapesRing
+                ? change with { Effect = beam.AddTo(change.Effect, With(change.Input, change.To)) }
+                : change);
+        var joint = moves.Count == 0 ? EffectOf(state) : beam.AddTo(EffectOf(state), state);
         return new([.. changes.OrderByDescending(change => change.Effect.Weight)], joint, Unexplained());
+
+        MachineState With(Input input, double value) => reference.WhatIf([(input.Index, value)]);
 
         Effect EffectOf(MachineState other)
         {

@@ -13,7 +13,11 @@ internal static class RankingStage
         Kind = StageKind.Explanation,
         Patience = 3,
         Compute = run => run.View.Reference is { } reference
-            ? run.Runner.Calculator.Rank(reference.Result.State, run.View.Result.State, ChangeRanking.MostTriedAtOnce, run.Cancellation)
+            ? run.Runner.Calculator.Rank(
+                reference.View.WithGauges(reference.Result.State),
+                run.View.WithGauges(run.View.Result.State),
+                ChangeRanking.MostTriedAtOnce,
+                run.Cancellation)
             : null,
         Counter = "WHY:SEQ",
         Quantities = _ =>

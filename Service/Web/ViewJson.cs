@@ -42,6 +42,7 @@ internal static class ViewJson
             ["surveySeq"] = AcceptanceStage.Stage.SequenceIn(view),
             ["stages"] = new JsonObject(view.Catalogue.Groups.OfType<Stage>().Select(stage => KeyValuePair.Create(stage.Name, (JsonNode?)StageState(stage, view)))),
         };
+        BeamJson.AddTo(json, BeamStudies.Of(view));
         if (StudyOf(view, result) is { } study)
         {
             // The table along the ring would be megabytes.

@@ -58,7 +58,7 @@ internal static class BeamCharts
         return new("Where injected particles are lost", "s (m)", "Share of the beam (%)",
         [
             .. kinds.Where(kind => result.Places.Any(place => place.Reason == kind.Reason)).Select(kind => Trace.OfCurves(
-                BeamTables.ReasonText(kind.Reason),
+                kind.Reason.InWords(),
                 Mark.Line,
                 kind.Ink,
                 result.Places.Where(place => place.Reason == kind.Reason).Select(Bar))),

@@ -18,14 +18,6 @@ internal static class BeamTables
         Losses(study.Injection?.Result.Places ?? []),
     ];
 
-    public static string ReasonText(LossReason reason) => reason switch
-    {
-        LossReason.Dynamic => "unbounded motion",
-        LossReason.Wall => "wall",
-        LossReason.Rf => "RF bucket",
-        _ => throw new ArgumentOutOfRangeException(nameof(reason)),
-    };
-
     private static IEnumerable<ImmutableArray<string>> Equilibrium(StoredBeam beam)
     {
         yield return ["RF", $"{beam.Rf.VoltageV / 1e6:G4} MV, harmonic number {beam.Rf.HarmonicNumber}"];
@@ -70,7 +62,7 @@ internal static class BeamTables
         {
             null => "none met",
             { Reason: LossReason.Wall, Element: var index } => $"wall at {study.Lattice.Elements[index].Name}",
-            { Reason: var reason } => ReasonText(reason),
+            { Reason: var reason } => reason.InWords(),
         };
     }
 
@@ -108,6 +100,6 @@ internal static class BeamTables
         [
             .. places.Take(MostLossPlaces).Select(place =>
                 ImmutableArray.Create(
-                    place.Name, Number(place.SM, "F2"), ReasonText(place.Reason), $"{place.Particles}", $"{place.MedianTurn}")),
+                    place.Name, Number(place.SM, "F2"), place.Reason.InWords(), $"{place.Particles}", $"{place.MedianTurn}")),
         ]);
 }

@@ -52,11 +52,14 @@ public class PvTableTests
         await using var machine = await SmallMachine.StartAsync();
         await machine.Watch.WriteAsync("WHATIF:REQUEST", PvValue.LongText("SF:SP=601", 100));
         var catalogue = machine.Daemon.Board.View.Catalogue;
-        var table = catalogue.Pvs.Where(pv => pv.Group is not Stage stage || (catalogue.Stages.Contains(stage) && stage.Kind != StageKind.OnRequest));
+        var table = catalogue.Pvs.Where(pv => pv.Group is not Stage stage || (catalogue.Stages.Contains(stage) && stage.Kind != StageKind.OnRequest))
+            .Where(pv => pv.Group.Mirror is null || pv.Topics.All(topic => !IsOfLackingStage(topic)));
 
         await Task.WhenAll(table.Select(pv => machine.Watch.UntilAsync(pv.Name, sample => sample.Alarm == default)));
 
         Assert.All(table, pv => Assert.InRange(pv.Read(machine.Daemon.Board.View)!.Value.Numbers.Length, 0, pv.Capacity));
+
+        bool IsOfLackingStage(Topic topic) => catalogue.Groups.OfType<Stage>().Except(catalogue.Stages).Any(stage => stage.Topic == topic);
     }
 
     [Fact]
