@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
+using Aia.Physics.Footprints;
 using Aia.Service.Pipeline;
 using Aia.Service.Replay.Sources;
 using Aia.Service.Reports;
+using Aia.Service.Reports.Analysis;
 using Aia.Service.Stages;
 using static Aia.Service.Reports.NumbersTable;
 using static Aia.Service.Reports.ReportTable;
@@ -14,6 +16,8 @@ internal sealed record ComparedState(string Name, View View, ImmutableArray<Date
 /// <summary>Two states, and the settings that moved between them.</summary>
 internal sealed record Comparison(ComparedState A, ComparedState B, Ranking Ranking)
 {
+    private ResonantTerms? Terms => ResonantTermsStage.Of(B.View.Result, A.View.Result);
+
     public JsonObject ToJson() => new()
     {
         ["a"] = Side(A),
@@ -21,6 +25,7 @@ internal sealed record Comparison(ComparedState A, ComparedState B, Ranking Rank
         ["changes"] = Json.Array(Ranking.Changes, ResultJson.Change),
         ["jointChange"] = ResultJson.Effect(Ranking.Joint),
         ["unexplainedChange"] = ResultJson.Effect(Ranking.Unexplained),
+        ["resonantTerms"] = FootprintJson.From(Terms),
     };
 
     public Report ToReport(HistoryNotes notes, TimeZoneInfo zone)
@@ -35,6 +40,7 @@ internal sealed record Comparison(ComparedState A, ComparedState B, Ranking Rank
                 [.. Ranking.Changes.Select(Moved)]),
             new("Their effect on the beam, from quick scans", ["Input", "Lifetime (%)", "Injection (%)"], [.. OnBeam()]),
             new("No setting, but what the orbit and tunes show", [], Ranking.Unexplained is { } rest ? [[rest.ToString()]] : []),
+            TermsTable(),
             new("Notes", [], [.. notes.Rows()]),
         ]);
 
@@ -61,6 +67,12 @@ internal sealed record Comparison(ComparedState A, ComparedState B, Ranking Rank
             Local(B.Stamps[change.Input.Index]),
             Number((B.View.Result.State.Time - B.Stamps[change.Input.Index])?.TotalHours, "F2"),
         ];
+    }
+
+    private ReportTable TermsTable()
+    {
+        const string Title = "Resonant terms of B, with A as the reference";
+        return Terms is { } terms ? FootprintTables.Terms(terms) with { Title = Title } : new(Title, [], []);
     }
 
     private static JsonObject Side(ComparedState side)

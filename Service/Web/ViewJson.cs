@@ -39,6 +39,7 @@ internal static class ViewJson
             ["unexplainedChange"] = ResultJson.Effect(ranking?.Unexplained),
             ["changesSeq"] = RankingStage.Stage.SequenceIn(view),
             ["trackedSeq"] = TrackingStage.Stage.SequenceIn(view),
+            ["footprint"] = FootprintJson.From(FootprintStage.Stage.In(view)),
             ["surveySeq"] = AcceptanceStage.Stage.SequenceIn(view),
             ["stages"] = new JsonObject(view.Catalogue.Groups.OfType<Stage>().Select(stage => KeyValuePair.Create(stage.Name, (JsonNode?)StageState(stage, view)))),
         };
@@ -69,6 +70,8 @@ internal static class ViewJson
         return new(analysis)
         {
             Transverse = acceptance?.Transverse,
+            Footprint = FootprintStage.Stage.In(view),
+            ResonantTerms = ResonantTermsStage.Stage.In(view),
             Tracking = tracking is null ? null : tracking with
             {
                 OnMomentum = Match(tracking.OnMomentum, analysis.OnMomentum.Detuning.Length),
