@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Aia.Benchmarks.Accuracy;
+using Aia.Benchmarks.Advice;
 using Aia.Benchmarks.ChannelAccess;
 using Aia.Benchmarks.Footprints;
 using Aia.Benchmarks.Formats;
@@ -11,6 +12,7 @@ var root = new RootCommand("Benchmarks of aia. Run them in Release, on a quiet m
 {
     SpeedBenchmark.Create(),
     AccuracyBenchmark.Create(),
+    AdviceBenchmark.Create(),
     JitterBenchmark.Create(),
     FootprintBenchmark.Create(),
     OrbitFitBenchmark.Create(),

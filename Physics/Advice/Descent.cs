@@ -13,6 +13,12 @@ internal sealed record Descent(InvariantFluctuation Fluctuation, ImmutableArray<
     /// <summary>The share of the way to the model's least cost that a step goes. At 0 it only makes up for knobs that must move.</summary>
     public double Stride { get; init; } = 1;
 
+    /// <summary>
+    /// For quadrupoles, which could only hold the chromaticity by wrecking the optics: the steps then mind the tunes alone,
+    /// and the chromaticity is restored at the end, within these wider ranges.
+    /// </summary>
+    public ImmutableArray<KnobRange>? RestoringRanges { get; init; }
+
     /// <summary>Null where the result cannot be made to hold the constraints.</summary>
     public Settings? From(Settings start, SearchProblem problem, HeldOptics held, CancellationToken cancellation)
     {
@@ -43,7 +49,7 @@ internal sealed record Descent(InvariantFluctuation Fluctuation, ImmutableArray<
         }
 
         // Tracking judges the last step, so it need not be measured here.
-        return held.Restore(Step(), Ranges);
+        return held.Restore(Step(), RestoringRanges ?? Ranges);
 
         double Total(double cost, double[] at) => (cost / firstCost) + (Thrift * at.Sum(change => change * change) / 2);
 
@@ -56,7 +62,9 @@ internal sealed record Descent(InvariantFluctuation Fluctuation, ImmutableArray<
             curvature.SetDiagonal(curvature.Diagonal() + (Thrift + damping + (1e-12 * curvature.Trace())));
             var misses = start.Misses + (held.Response * (at - Vector<double>.Build.Dense(start.Changes)));
             var gradient = Stride * ((model.Gradient / firstCost) + (Thrift * at));
-            return ConstrainedStep.Take(new(curvature, gradient), changes, Ranges, held.Response, misses);
+            var minded = RestoringRanges is null ? HeldOptics.Count : HeldOptics.Tunes;
+            var response = held.Response.SubMatrix(0, minded, 0, changes.Length);
+            return ConstrainedStep.Take(new(curvature, gradient), changes, Ranges, response, misses.SubVector(0, minded));
         }
     }
 }

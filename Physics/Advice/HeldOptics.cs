@@ -11,12 +11,15 @@ internal sealed class HeldOptics
 {
     public const int Count = 4;
 
+    /// <summary>The first two are the tunes.</summary>
+    public const int Tunes = 2;
+
     /// <summary>Steps aim this far inside the tolerance, so that the error of their linear model rarely carries them out.</summary>
     public const double Aim = 0.95;
 
     private const double SmallDelta = 1e-6;
     private const double SmallChange = 1e-3;
-    private const int MostCorrections = 6;
+    private const int MostCorrections = 8;
 
     private readonly SearchProblem _problem;
 
@@ -38,8 +41,6 @@ internal sealed class HeldOptics
 
     /// <summary>How the misses follow the knobs.</summary>
     public Matrix<double> Response { get; }
-
-    public static bool HoldsChromaticity(Vector<double> misses) => Math.Max(Math.Abs(misses[2]), Math.Abs(misses[3])) <= 1;
 
     /// <summary>Null where the ring is not stable.</summary>
     public Vector<double>? Misses(Lattice lattice)
@@ -64,7 +65,7 @@ internal sealed class HeldOptics
     /// <summary>The nearest settings within <paramref name="ranges"/> that truly hold the constraints; null if none is found.</summary>
     public Settings? Restore(double[] changes, ImmutableArray<KnobRange> ranges)
     {
-        var nearest = new Quadratic(Matrix<double>.Build.DenseIdentity(changes.Length), Vector<double>.Build.Dense(changes.Length));
+        var nearest = new Quadratic(Matrix<double>.Build.DiagonalIdentity(changes.Length), Vector<double>.Build.Dense(changes.Length));
         for (var correction = 0; correction < MostCorrections; correction++)
         {
             var lattice = _problem.Build(changes);

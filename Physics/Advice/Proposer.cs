@@ -25,7 +25,7 @@ internal enum Move
 /// </summary>
 internal sealed class Proposer
 {
-    private const int OnMomentumPoints = 64, OffMomentumPoints = 32, OpticsPoints = 8, OpticsStations = 40;
+    private const int OnMomentumPoints = 64, OffMomentumPoints = 32, OpticsPoints = 4, OpticsStations = 40;
 
     /// <summary>Where a momentum has no stable orbit, all its particles are lost and give no direction. A smaller one still does.</summary>
     private const double NearerMomentum = 0.4;
@@ -70,9 +70,9 @@ internal sealed class Proposer
 
         Descent Optics()
         {
-            // Quadrupoles cannot bring back the chromaticity.
-            var needsAll = !HeldOptics.HoldsChromaticity(from.Settings.Misses);
-            return new(Linear(from, random), Ranges(changes, knob => needsAll || !IsNonlinear(knob)), Draw(1, 1000), Draw(1, 100), 3);
+            var mayWiden = random.Next(4) == 0 || !changes.Where((_, knob) => !IsNonlinear(knob)).Any(change => change != 0);
+            var ranges = Ranges(changes, knob => !IsNonlinear(knob) && (mayWiden || changes[knob] != 0));
+            return new(Linear(from, random), ranges, Draw(1, 1000), Draw(1, 100), 3) { RestoringRanges = WithSextupoles(ranges) };
         }
 
         Descent Gentle()
@@ -86,11 +86,12 @@ internal sealed class Proposer
         {
             var inOptics = HasOnlyQuadrupoles || (HasQuadrupoles && random.Next(2) == 0);
             int[] moved = [.. Enumerable.Range(0, changes.Length).Where(knob => changes[knob] != 0 && IsNonlinear(knob) != inOptics)];
-            var count = (int)Math.Ceiling(moved.Length * Draw(0.04, 0.5));
+            var count = (int)Math.Ceiling(moved.Length * (inOptics ? Draw(0.1, 0.9) : Draw(0.04, 0.5)));
             var dropped = moved.OrderBy(knob => Math.Abs(changes[knob]) * Draw(1, 3)).Take(count).ToHashSet();
             var ranges = Ranges(changes, moved.Contains).Select((range, knob) => dropped.Contains(knob) ? default : range);
-            var fluctuation = inOptics ? Linear(from, random) : Nonlinear(from, random);
-            return new(fluctuation, [.. ranges], 0.01, Draw(0.01, 1), 1) { Stride = Draw(0.01, 0.3) };
+            return inOptics
+                ? new(Linear(from, random), [.. ranges], Draw(1, 100), Draw(1, 100), 2) { RestoringRanges = WithSextupoles(ranges) }
+                : new(Nonlinear(from, random), [.. ranges], 0.01, Draw(0.01, 1), 1) { Stride = Draw(0.01, 0.3) };
         }
     }
 
@@ -118,6 +119,9 @@ internal sealed class Proposer
 
     private ImmutableArray<KnobRange> Ranges(double[] changes, Func<int, bool> isFree) =>
         [.. _problem.Knobs.Select((range, knob) => isFree(knob) ? range : new(changes[knob], changes[knob]))];
+
+    private ImmutableArray<KnobRange> WithSextupoles(IEnumerable<KnobRange> ranges) =>
+        [.. ranges.Select((range, knob) => IsNonlinear(knob) ? _problem.Knobs[knob] : range)];
 
     private InvariantFluctuation Nonlinear(Candidate from, Random random)
     {
@@ -147,7 +151,9 @@ internal sealed class Proposer
     {
         // Equal actions in both planes, and small enough for linear motion.
         var (toPhysical, reachM) = (_onMomentum.Modes.ToPhysical, 0.1 * from.Reaches.VerticalM);
-        var launches = Scatter(_onMomentum, OpticsPoints, new(reachM * toPhysical[0, 0] / toPhysical[2, 2], reachM), 1, random);
+        var radius = reachM / toPhysical[2, 2];
+        var phases = Enumerable.Range(0, OpticsPoints).Select(i => Math.SinCos(Math.PI * i / OpticsPoints));
+        var launches = new Launches(_onMomentum, [.. phases.Select(at => radius * Vector256.Create(at.Cos, at.Sin, at.Cos, at.Sin))], 1);
         return new(_problem, _effects, new(1, OpticsStations, LogUniform(random, 0.1, 1), FollowsHealthy: true), [launches]);
     }
 

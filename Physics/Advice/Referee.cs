@@ -31,7 +31,8 @@ internal sealed class Referee
         var healthy = new ApertureProbe(problem with { OffMomenta = [] }, 0.5).Survey(problem.Healthy, parallel.CancellationToken);
         _probe = new(problem, Math.Clamp(healthy.VerticalM / healthy.SmallerSideM(0), 0.1, 2));
         Before = Closely(unchanged, _probe.Survey(unchanged, parallel.CancellationToken), parallel);
-        _guard = new([.. Before.AlongRaysM.Select(reachM => reachM <= ApertureProbe.NoneM ? reachM : GuardMargin * reachM)]);
+        var largerM = Before.AlongRaysM.Select((reachM, ray) => Math.Max(reachM, problem.ShownM.ElementAtOrDefault(ray)));
+        _guard = new([.. largerM.Select(reachM => reachM <= ApertureProbe.NoneM ? reachM : GuardMargin * reachM)]);
     }
 
     /// <summary>A close look at the unchanged ring.</summary>

@@ -21,6 +21,12 @@ internal sealed record SearchProblem(
     /// <summary>The momentum deviations at which the aperture counts, besides δ = 0.</summary>
     public ImmutableArray<double> OffMomenta { get; init; } = [];
 
+    /// <summary>
+    /// The unchanged ring's aperture as its user is shown it, +x and −x at each of <see cref="Momenta"/>; or empty. In the exact mid-plane
+    /// it can be much larger than the search's own, and must not shrink either.
+    /// </summary>
+    public ImmutableArray<double> ShownM { get; init; } = [];
+
     /// <summary>The element at whose entrance the aperture is measured.</summary>
     public int Start { get; init; }
 

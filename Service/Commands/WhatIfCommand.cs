@@ -1,9 +1,8 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
 using Aia.Physics.Files;
-using Aia.Service.Pipeline;
 using Aia.Service.Reports;
 using Aia.Service.Stages;
+using Aia.Service.Trials;
 
 namespace Aia.Service.Commands;
 
@@ -11,44 +10,42 @@ internal static class WhatIfCommand
 {
     public static Command Create()
     {
-        var set = new Option<string[]>("--set") { Description = "PV=VALUE: a setting to try. Repeat it for more.", Required = true };
+        var command = new Command("whatif", "Show what a change would do, without making it.");
+        var settings = new SettingsArgument(command, "A change to try");
+        var scanOption =
+            OptionValues.Named<string>("--scan", "NAME=FROM:TO[:N]", "Take one knob through N values (11 by default), as in SL1=90%:110%.");
         var json = new Option<bool>("--json") { Description = "Print JSON." };
-        var command = new Command("whatif", "Show what a change would do, without making it.") { set, json };
+        command.AddAll(scanOption, json);
+        var reports = new ReportArguments(command);
         var siteArgument = new SiteArgument(command);
         var start = new StartingState(command);
         command.SetAction(async (parsed, cancellation) =>
         {
-            var site = siteArgument.Load(parsed);
-            var request = WhatIfRequest.Parse(site, string.Join(' ', parsed.GetRequiredValue(set)));
-            if (request.Settings.IsEmpty)
+            var (site, files, console) = (siteArgument.Load(parsed), reports.Read(parsed), parsed.InvocationConfiguration);
+            var runner = AllStages.RunnerOf(site);
+            var request = await settings.ReadAsync(parsed, runner.Calculator, cancellation);
+            var scan = parsed.GetValue(scanOption) is { } text ? KnobScan.Parse(site, text) : null;
+            if (scan is null && (request.IsEmpty || files.PlotFolder is not null))
             {
-                throw new InputException("--set needs PV=VALUE");
+                throw new InputException(request.IsEmpty ? "--set needs PV=VALUE, or --scan a range" : "--plots needs --scan");
             }
 
-            var runner = AllStages.RunnerOf(site);
             var before = await start.ReadAsync(parsed, runner, cancellation);
-            Print(runner.Try(request, before, before.Answers.Keys, cancellation), parsed.GetValue(json), parsed.InvocationConfiguration.Output);
+            var requests = scan?.Points.Select(point => request.Then([point])) ?? [request];
+            var answers = requests.Select(each => runner.Try(each, before, before.Answers.Keys, cancellation)).ToList();
+            var report = scan is null ? TrialReport.Of(answers[0]) : TrialReport.Of(request, scan, answers);
+            if (parsed.GetValue(json))
+            {
+                Json.Print(scan is null ? TrialReport.ToJson(answers[0]) : TrialReport.ToJson(request, scan, answers), console.Output);
+            }
+            else
+            {
+                TextReport.Write(report, console.Output);
+            }
+
+            files.Save(report, console.Error);
             return ExitCode.Done;
         });
         return command;
-    }
-
-    private static void Print(WhatIfAnswer answer, bool asJson, TextWriter output)
-    {
-        var (request, before, after) = answer;
-        if (asJson)
-        {
-            Json.Print(new JsonObject { ["request"] = request.ToString(), ["before"] = ResultJson.Tried(before), ["after"] = ResultJson.Tried(after) }, output);
-            return;
-        }
-
-        var states = new ReportTable("State", [], [["Now", Verdict(before)], ["After", Verdict(after)], ["Judged against", Against(after.Reference)]]);
-        TextReport.Write(new($"What if {request}", [states, NumbersTable.Of("Effect", ("Now", before), ("After", after))]), output);
-
-        static string Verdict(View view) => $"{view.Status.Label()}: {view.Message}";
-
-        string Against(Reference? reference) => reference is null ? "no reference"
-            : reference.Result.State.Time == before.Result.State.Time ? "the starting state"
-            : $"the reference of {Json.Time(reference.Result.State.Time)}";
     }
 }

@@ -35,6 +35,9 @@ internal abstract class Stage(string name, string title) : QuantityGroup(name, t
     /// <summary>How many times <c>trigger.staleSeconds</c> its answer may be out of date.</summary>
     public double Patience { get; init; } = 1;
 
+    /// <summary>For a stage on request: whether the machine has left the state that its answer belongs to.</summary>
+    public Func<View, bool> IsOutdated { get; init; } = _ => false;
+
     public override bool DescribesMachine => Kind == StageKind.Machine;
 
     public override Result? ResultIn(View view) => view.Answers.GetValueOrDefault(this)?.Result;
@@ -60,6 +63,11 @@ internal abstract class Stage(string name, string title) : QuantityGroup(name, t
         {
             var message = $"the {Name} stage has fallen behind: its numbers belong to an earlier state";
             yield return new(Status.Warning, Topic, message) { Cause = AlarmStatus.Timeout };
+        }
+
+        if (IsOutdated(view))
+        {
+            yield return new(Status.Warning, Topic, $"the machine has changed since the {Name} was asked for");
         }
 
         foreach (var concern in answer is { Value: { } value, Result.IsValid: true } ? ConcernsOf(value) : [])

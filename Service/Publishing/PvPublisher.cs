@@ -46,7 +46,8 @@ internal sealed class PvPublisher : IViewSink
         foreach (var group in _groups)
         {
             var isNew = _last is null || !ReferenceEquals(group.Key.SourceIn(view), group.Key.SourceIn(_last));
-            if (isNew || isNewVerdict || isNewReference)
+            var mayBeOutdated = group.Key is Stage { Kind: StageKind.OnRequest } && !ReferenceEquals(_last?.Result, view.Result);
+            if (isNew || isNewVerdict || isNewReference || mayBeOutdated)
             {
                 Post(group, view, isNew);
             }

@@ -55,6 +55,8 @@ internal sealed record SiteFile
 
     public AlarmOptions Alarms { get; init; } = new();
 
+    public AdviceOptions Advice { get; init; } = new();
+
     public ControlOptions Control { get; init; } = new();
 
     public JournalOptions Journal { get; init; } = new();

@@ -15,6 +15,7 @@ internal static class AllStages
         DaemonGroups.Reference,
         RankingStage.Stage,
         WhatIfStage.Stage,
+        AdviceStage.Stage,
         DaemonGroups.Health,
         DaemonGroups.Controls,
     ];

@@ -44,6 +44,7 @@ internal static class DaemonGroups
             Button("REF:MARK", "Write 1 to mark this as the reference", "Mark", requests => requests.MarkReference()),
             Count("REF:RESTORE", "Write 1 to restore the last reference", _ => 0) with { Write = (requests, value) => Restore(requests, value.Number) },
             WhatIfStage.Control,
+            .. AdviceStage.Controls,
         ],
     };
 

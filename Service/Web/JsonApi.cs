@@ -3,12 +3,13 @@ using System.Net;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Aia.Physics.Files;
+using Aia.Service.Advice;
 using Aia.Service.Live;
 using Aia.Service.Pipeline;
 using Aia.Service.Reports;
 using Aia.Service.Reports.Trends;
 using Aia.Service.Simulation;
-using Aia.Service.Stages;
+using Aia.Service.Trials;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -32,7 +33,8 @@ internal sealed class JsonApi(WebSources sources)
 
     /// <summary>The length of time in a request's <c>hours</c>; one hour by default.</summary>
     public static TimeSpan TrendSpan(HttpRequest request) =>
-        double.TryParse(request.Query["hours"].FirstOrDefault() ?? "1", NumberStyles.Float, CultureInfo.InvariantCulture, out var hours) && hours is >= 0.01 and <= 24 * 366
+        double.TryParse(request.Query["hours"].FirstOrDefault() ?? "1", NumberStyles.Float, CultureInfo.InvariantCulture, out var hours)
+            && hours is >= 0.01 and <= 24 * 366
             ? TimeSpan.FromHours(hours)
             : throw new InputException("hours must be a number from 0.01 to 8784");
 
@@ -52,12 +54,19 @@ internal sealed class JsonApi(WebSources sources)
         Act("/api/reference", "mark the reference", (requests, _) => requests.MarkReference());
         Act("/api/reference/restore", "restore a reference", (requests, body) => requests.RestoreReference(NumberIn(body)));
         Post("/api/whatif", WhatIfAsync);
+        Get("/api/advice", _ => AdviceApi.ToJson(View));
+        Act("/api/advice", "advice", AdviceApi.Start);
+        Act("/api/advice/cancel", "cancel the advice", (requests, _) => AdviceApi.Cancel(requests));
+        routes.MapGet("/api/advice.csv", context => AdviceApi.DownloadAsync(context, View, "advice.csv", SettingsFile.Csv));
+        routes.MapGet("/api/advice.snp", context =>
+            AdviceApi.DownloadAsync(context, View, "advice.snp", answer => SettingsFile.Snapshot(answer, sources.Now())));
         if (sources.TriggerScenario is not null)
         {
             Post("/api/scenario", (controls, client, body, _) => Task.FromResult(Trigger(controls, client, body)));
         }
 
-        void Get(string path, Func<HttpRequest, JsonNode> answer) => routes.MapGet(path, context => ReplyAsync(context, answer(context.Request)));
+        void Get(string path, Func<HttpRequest, JsonNode> answer) =>
+            routes.MapGet(path, context => ReplyAsync(context, answer(context.Request)));
 
         void Act(string path, string request, Func<IRequests, JsonElement, string> act) => Post(path, (controls, client, body, _) =>
         {
@@ -66,7 +75,8 @@ internal sealed class JsonApi(WebSources sources)
             return Task.FromResult(reply);
         });
 
-        void Post(string path, Func<Controls, IPAddress, JsonElement, CancellationToken, Task<JsonObject>> act) => routes.MapPost(path, async context =>
+        void Post(string path, Func<Controls, IPAddress, JsonElement, CancellationToken, Task<JsonObject>> act) =>
+            routes.MapPost(path, async context =>
         {
             if (ControlPolicy.Refusal(context, sources) is { } reason)
             {
@@ -83,7 +93,9 @@ internal sealed class JsonApi(WebSources sources)
     private static Task Health(HttpContext context, View view) => ReplyAsync(
         context,
         new JsonObject { ["status"] = view.Status.Label(), ["message"] = view.Message, ["seq"] = view.Result.Sequence },
-        view.Status is Status.Starting or Status.Stale or Status.Failed ? StatusCodes.Status503ServiceUnavailable : StatusCodes.Status200OK);
+        view.Status is Status.Starting or Status.Stale or Status.Failed
+            ? StatusCodes.Status503ServiceUnavailable
+            : StatusCodes.Status200OK);
 
     /// <summary>No form can send this content type, which is one more bar to other sites.</summary>
     private static async Task<JsonElement> ReadBodyAsync(HttpRequest request)
@@ -97,7 +109,9 @@ internal sealed class JsonApi(WebSources sources)
         try
         {
             var text = await reader.ReadToEndAsync(request.HttpContext.RequestAborted);
-            return JsonElement.Parse(text.Length == 0 ? "{}" : text) is { ValueKind: JsonValueKind.Object } body ? body : throw new InputException("the body must be a JSON object");
+            return JsonElement.Parse(text.Length == 0 ? "{}" : text) is { ValueKind: JsonValueKind.Object } body
+                ? body
+                : throw new InputException("the body must be a JSON object");
         }
         catch (JsonException fault)
         {
@@ -112,7 +126,8 @@ internal sealed class JsonApi(WebSources sources)
     private JsonObject Trends(HttpRequest request)
     {
         var (span, catalogue) = (TrendSpan(request), View.Catalogue);
-        var asked = request.Query["quantities"].ToString().Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        var asked = request.Query["quantities"].ToString()
+            .Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         var trend = new Trend(span, (asked.Length > 0 ? [.. asked] : Trend.Usual).Select(key => catalogue[key]), catalogue.Numbers);
         return ViewJson.Trend(trend, note: sources.Fill(trend, span));
     }
@@ -130,12 +145,17 @@ internal sealed class JsonApi(WebSources sources)
     /// <summary>The answer is for the caller alone, so that it does not disturb the request that stands on the what-if PVs.</summary>
     private async Task<JsonObject> WhatIfAsync(Controls controls, IPAddress client, JsonElement body, CancellationToken cancellation)
     {
-        var settings = body.TryGetProperty("settings", out var value) && value.ValueKind == JsonValueKind.Object ? value.EnumerateObject().ToList() : [];
-        var request = WhatIfRequest.Parse(sources.Site, string.Join("; ", settings.Select(setting => $"{setting.Name}={setting.Value.GetRawText()}")));
+        var settings = body.TryGetProperty("settings", out var value) && value.ValueKind == JsonValueKind.Object
+            ? value.EnumerateObject().ToList()
+            : [];
+        var text = body.TryGetProperty("request", out var words) ? words.ToString() : "";
+        var request =
+            WhatIfRequest.Parse(sources.Site, string.Concat(settings.Select(setting => $"{setting.Name}={setting.Value}; ")) + text);
         var view = View;
-        if (request.Settings.IsEmpty || view.Result.Sequence == 0)
+        if (request.IsEmpty || view.Result.Sequence == 0)
         {
-            throw new InputException(request.Settings.IsEmpty ? "settings must name at least one supply, with its new value" : "there is no result to start from yet");
+            throw new InputException(
+                request.IsEmpty ? "settings must name at least one supply, with its new value" : "there is no result to start from yet");
         }
 
         if (Interlocked.Exchange(ref _whatIfRunning, 1) == 1)
@@ -154,6 +174,7 @@ internal sealed class JsonApi(WebSources sources)
                 ["seq"] = view.Result.Sequence,
                 ["now"] = ResultJson.Brief(view),
                 ["whatIf"] = ResultJson.Brief(after),
+                ["changes"] = TrialReport.Changes(request.Changes(view.Result.State)),
             };
         }
         finally

@@ -8,8 +8,8 @@ public class DataFlowTests
     /// <summary>A folder may use only those before it, so there is no cycle.</summary>
     private static readonly string[] Layers =
     [
-        "Sites", "Machine", "Simulation", "Pipeline", "Advice", "Stages", "Reports", "Journal", "Live", "Publishing", "Displays", "Web",
-        "Hosting", "Replay", "Commands",
+        "Sites", "Machine", "Simulation", "Pipeline", "Trials", "Advice", "Stages", "Reports", "Journal", "Live", "Publishing",
+        "Displays", "Web", "Hosting", "Replay", "Commands",
     ];
 
     [Fact]

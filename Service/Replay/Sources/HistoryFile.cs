@@ -160,7 +160,7 @@ internal sealed class HistoryFile(string path, Site site, TimeReader times, Samp
         var time = snapshot.Time ?? new(File.GetLastWriteTimeUtc(path));
         if (snapshot.Time is null)
         {
-            notes.Add("No time inside, so the file's own is used", path);
+            notes.Add(HistoryNotes.NoTime, path);
         }
 
         var values = snapshot.Values.SelectMany(history.Pvs.ByElement).ToList();

@@ -81,7 +81,7 @@ internal static class HistoryLoader
         new HistoryFile(path, site, times, history, notes).Load(cancellation);
         if (times.UsedZone)
         {
-            notes.Add("Times with no zone were read as", request.Zone.Id);
+            notes.Add(HistoryNotes.NoZone, request.Zone.Id);
         }
 
         foreach (var assumption in times.Assumptions)

@@ -5,6 +5,8 @@ namespace Aia.Service.Replay.Sources;
 /// </summary>
 internal sealed class HistoryNotes
 {
+    public const string NoTime = "No time inside, so the file's own is used", NoZone = "Times with no zone were read as";
+
     private const int MostPerTopic = 20, MostRemembered = 100_000;
 
     private readonly OrderedDictionary<string, HashSet<string>> _topics = [];
@@ -20,8 +22,9 @@ internal sealed class HistoryNotes
         }
     }
 
-    public IEnumerable<ImmutableArray<string>> Rows() =>
-        _topics.SelectMany(topic => topic.Value.Order(StringComparer.Ordinal).Take(MostPerTopic)
-        .Concat(topic.Value.Count > MostPerTopic ? [$"and {topic.Value.Count - MostPerTopic} more"] : [])
-        .Select((remark, i) => ImmutableArray.Create(i == 0 ? $"{topic.Key}:" : "", remark)));
+    public IEnumerable<ImmutableArray<string>> Rows(params string[] leftOutTopics) => _topics
+        .Where(topic => !leftOutTopics.Contains(topic.Key))
+        .SelectMany(topic => topic.Value.Order(StringComparer.Ordinal).Take(MostPerTopic)
+            .Concat(topic.Value.Count > MostPerTopic ? [$"and {topic.Value.Count - MostPerTopic} more"] : [])
+            .Select((remark, i) => ImmutableArray.Create(i == 0 ? $"{topic.Key}:" : "", remark)));
 }
