@@ -27,7 +27,7 @@ public sealed record MomentumAnalysis
     /// <summary>The closed orbit, tunes and β.</summary>
     public LinearOptics? Optics { get; internal init; }
 
-    /// <summary>The best estimate of the aperture. Null also where the motion has no boundary.</summary>
+    /// <summary>The best estimate of the aperture. Null also where the motion is linear and has no boundary.</summary>
     public MidPlaneAperture? Aperture { get; internal init; }
 
     /// <summary>How sure <see cref="Aperture"/> is: the range in which tracking from other launch points is likely to find it.</summary>

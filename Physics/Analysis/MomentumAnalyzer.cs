@@ -71,7 +71,7 @@ internal static class MomentumAnalyzer
         }
         else if (edges.Aperture is null)
         {
-            doubts.Add("the motion has no boundary: no particle is lost");
+            doubts.Add("the motion is linear, and has no boundary");
         }
 
         return doubts.Count == 0 ? null : string.Join("; ", doubts);

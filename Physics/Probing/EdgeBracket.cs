@@ -1,17 +1,18 @@
 using System.Runtime.Intrinsics;
+using Aia.Physics.Tracking;
 
 namespace Aia.Physics.Probing;
 
 /// <summary>Finds, on each ray, a distance that is lost within a few turns, and so lies outside the edge.</summary>
 internal static class EdgeBracket
 {
-    /// <summary>A ray that survives this far has no edge.</summary>
-    public const double FarM = 0.25;
+    /// <summary>The top of the ladder. Any particle counts as lost here.</summary>
+    public const double FarM = Bunch.LossLimit;
 
     private const int Turns = 32, RungsAtOnce = 16, RungsInOctave = 3, RungsBelowGuess = 5;
 
     /// <summary>The lowest rung is a micron from the closed orbit.</summary>
-    private const int LowestRung = -18 * RungsInOctave;
+    private const int LowestRung = -20 * RungsInOctave;
 
     /// <summary>
     /// The distances are rungs of one fixed geometric ladder, so that states which differ by noise launch the same particles.

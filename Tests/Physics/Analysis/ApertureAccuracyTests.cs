@@ -115,6 +115,19 @@ public class ApertureAccuracyTests
     }
 
     [Fact]
+    public void Very_weak_sextupoles_still_have_an_edge()
+    {
+        var (weak, usual) = (Ring(0.25), Ring(4));
+
+        Assert.DoesNotContain("no boundary", weak.Message ?? "");
+        Assert.InRange(weak.Aperture!.Value.PlusM, 0.25, 1);
+        Assert.Equal(16, weak.Aperture.Value.PlusM / usual.Aperture!.Value.PlusM, 1e-9);
+
+        static MomentumAnalysis Ring(double k2L) =>
+            Analyzer.Analyze(ModelRings.Rotation(0.31, 0.13, 0, ModelRings.Thin(2, k2L)), new()).OnMomentum;
+    }
+
+    [Fact]
     public void The_same_state_gives_the_same_numbers_inside_their_range()
     {
         var state = RingStates.Draw(ModelRings.Fodo(4), seed: 2);
