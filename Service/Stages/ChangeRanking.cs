@@ -61,7 +61,14 @@ internal sealed record Effect(double? ApertureChange, PlanePair? TuneChange)
 /// <summary>A setting that moved, and what that does alone, all else being as in the reference.</summary>
 internal sealed record Change(Input Input, double From, double To, Effect Effect)
 {
-    public override string ToString() => $"{Input.Label} ({Input.SetpointPv ?? Input.Pv}) {From:0.###} -> {To:0.###} {Input.Unit}".TrimEnd() + $": {Effect}";
+    public override string ToString()
+    {
+        var pv = Input.SetpointPv ?? Input.Pv;
+        var move = Input.GapMove(From, To) is { } words
+            ? $"{words} ({pv}, from {From:G4})"
+            : $"({pv}) {From:0.###} -> {To:0.###} {Input.Unit}".TrimEnd();
+        return $"{Input.Label} {move}: {Effect}";
+    }
 }
 
 /// <summary>Why two states differ.</summary>

@@ -1,8 +1,10 @@
 using System.Text.Json.Nodes;
 using Aia.Physics.Optics;
 using Aia.Service.Machine;
+using Aia.Service.Pipeline;
 using Aia.Service.Simulation;
 using Aia.Service.Sites;
+using Aia.Service.Stages;
 using static Aia.Tests.Physics.Devices.ModelMaps;
 
 namespace Aia.Tests.Service.Sites;
@@ -130,6 +132,18 @@ public class DeviceSiteTests
         Assert.Equal(0.033, machine.TrueOptics.Modes!.FractionalTune.Y - open, 0.005);
         Assert.Empty(ring.Problems);
         Assert.All(ring.Trims, trim => Assert.Equal(0, trim.RelativeChange, 1e-6));
+    }
+
+    [Fact]
+    public void A_closed_gap_is_ranked_in_an_operators_words()
+    {
+        using var small = With(Gap, Maps);
+        var site = small.Load();
+        var open = MachineState.Design(site);
+
+        var ranking = new Calculator(site).Rank(open, open.With(0, Reading.Good(15)), mostTried: 1, TestContext.Current.CancellationToken);
+
+        Assert.StartsWith("D#1 closed to 15 mm (GAP:SP, from 70): aperture", ranking.Lines().Single());
     }
 
     [Theory]
