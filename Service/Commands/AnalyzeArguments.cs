@@ -3,18 +3,14 @@ using Aia.Physics.Analysis;
 using Aia.Physics.Confirmation;
 using Aia.Physics.Files;
 using Aia.Physics.Footprints;
-using Aia.Physics.Formats;
+using Aia.Service.Sites;
 using static Aia.Service.Commands.OptionValues;
 
 namespace Aia.Service.Commands;
 
 /// <summary>What <c>aia analyze</c> was asked to do. Without tracking options, nothing is tracked.</summary>
-internal sealed record AnalyzeRequest(string Path, LatticeFileOptions File, AnalysisOptions Analysis, TrackingOptions? Tracking, ReportFiles Files)
+internal sealed record AnalyzeRequest(AnalysisOptions Analysis, TrackingOptions? Tracking, ReportFiles Files)
 {
-    public bool QuadrupoleFringes { get; init; }
-
-    public bool ExactHamiltonian { get; init; }
-
     /// <summary>Null where no footprint is wanted.</summary>
     public FootprintOptions? Footprint { get; init; }
 
@@ -29,11 +25,8 @@ internal sealed record AnalyzeRequest(string Path, LatticeFileOptions File, Anal
 /// <summary>The command line of <c>aia analyze</c>.</summary>
 internal sealed class AnalyzeArguments
 {
-    private readonly LatticeArgument _lattice;
     private readonly BeamArguments _beam;
     private readonly ReportArguments _report;
-    private readonly Option<bool> _fringes = new("--quadrupole-fringes") { Description = "Give every gradient magnet hard-edge fringes." };
-    private readonly Option<bool> _exact = new("--exact-hamiltonian") { Description = "Use the exact Hamiltonian instead of the small-angle one." };
     private readonly Option<string> _observe = Named<string>("--observe", "ELEMENT", "Observe at this element's entrance. Default: the ring's start.");
     private readonly Option<string[]> _delta = Named<string[]>("--delta", "a,b", "Momentum deviations, as fractions: 0,0.015,-0.015. Default: 0.");
     private readonly Option<string[]> _amplitudes = Named<string[]>("--amplitudes", "mm,mm", "Signed distances from the closed orbit at which to take the tune. Default: tori over both sides.");
@@ -48,38 +41,38 @@ internal sealed class AnalyzeArguments
 
     public AnalyzeArguments(Command command)
     {
-        _lattice = new(command);
-        command.AddAll(_fringes, _exact, _observe, _delta, _amplitudes, _points, _order, _turns, _step, _physical, _full, _json);
+        command.AddAll(_observe, _delta, _amplitudes, _points, _order, _turns, _step, _physical, _full, _json);
         _beam = new(command);
         _report = new(command);
     }
 
+    /// <summary>A site's own choices stand wherever an option is not given.</summary>
     /// <exception cref="InputException">A value is not of the right form.</exception>
-    public AnalyzeRequest Read(ParseResult parsed)
+    public AnalyzeRequest Read(ParseResult parsed, SiteFile? site)
     {
         var files = _report.Read(parsed);
         var full = parsed.GetValue(_full) || files.Any;
-        var (path, file) = _lattice.Read(parsed);
-        var tracking = new TrackingOptions { StepM = parsed.Number(_step) / 1e3, PhysicalApertures = parsed.GetValue(_physical), FrequencyMap = full, MomentumAperture = full };
-        var turns = parsed.GetValue(_turns);
-        var tracked = turns is 0 ? null : tracking with { Turns = turns ?? tracking.Turns };
-        return new(
-            path,
-            file,
-            new()
-            {
-                Momenta = [.. parsed.Numbers(_delta).DefaultIfEmpty(0)],
-                AmplitudesM = [.. parsed.Numbers(_amplitudes).Select(mm => mm / 1e3)],
-                Order = parsed.GetValue(_order),
-                ObservationPoint = parsed.GetValue(_observe),
-            },
-            tracked,
-            files)
+        var tracking = new TrackingOptions
         {
-            QuadrupoleFringes = parsed.GetValue(_fringes),
-            ExactHamiltonian = parsed.GetValue(_exact),
+            StepM = (parsed.Number(_step) ?? site?.Tracking.StepMm) / 1e3,
+            PhysicalApertures = parsed.GetValue(_physical) || site?.Tracking.PhysicalApertures == true,
+            FrequencyMap = full,
+            MomentumAperture = full,
+        };
+        var turns = parsed.GetValue(_turns);
+        var tracked = turns is 0 ? null : tracking with { Turns = turns ?? site?.Tracking.Turns ?? tracking.Turns };
+        ImmutableArray<double> momenta = [.. parsed.Numbers(_delta)];
+        var analysis = new AnalysisOptions
+        {
+            Momenta = !momenta.IsEmpty ? momenta : site?.Momenta is [_, ..] own ? own : [0],
+            AmplitudesM = [.. parsed.Numbers(_amplitudes).Select(mm => mm / 1e3)],
+            Order = parsed.GetValue(_order) ?? site?.Analysis.Order,
+            ObservationPoint = parsed.GetValue(_observe) ?? site?.Analysis.ObservationPoint,
+        };
+        return new(analysis, tracked, files)
+        {
             Footprint = ReadFootprint(parsed, full),
-            Beam = _beam.Read(parsed, parsed.GetValue(_observe), tracked, turns),
+            Beam = _beam.Read(parsed, analysis.ObservationPoint, tracked, turns),
             Full = full,
             Json = parsed.GetValue(_json),
         };

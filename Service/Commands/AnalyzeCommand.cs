@@ -1,31 +1,43 @@
 using System.CommandLine;
 using Aia.Physics.Analysis;
 using Aia.Physics.Footprints;
-using Aia.Physics.Formats;
+using Aia.Physics.Lattices;
 using Aia.Physics.Optics;
+using Aia.Service.Machine;
 using Aia.Service.Reports;
 using Aia.Service.Reports.Analysis;
 
 namespace Aia.Service.Commands;
 
-/// <summary><c>aia analyze</c>: one analysis of a lattice file, offline.</summary>
+/// <summary><c>aia analyze</c>: one analysis of a lattice file, or of a site in one state.</summary>
 internal static class AnalyzeCommand
 {
     public static Command Create()
     {
-        var command = new Command("analyze", "Analyse a lattice file: optics, detuning and dynamic aperture, from the invariant and by tracking.");
+        var command = new Command(
+            "analyze", "Analyse a lattice file, or a site now or at a past time: optics, detuning and dynamic aperture.");
+        var subject = new AnalyzeSubject(command);
         var arguments = new AnalyzeArguments(command);
-        command.SetAction((parsed, cancellation) => Task.Run(() => Run(arguments.Read(parsed), parsed.InvocationConfiguration, cancellation), cancellation));
+        command.SetAction(async (parsed, cancellation) =>
+        {
+            var site = subject.LoadSite(parsed);
+            var request = arguments.Read(parsed, site?.Options);
+            return await Task.Run(RunAsync, cancellation);
+
+            async Task<int> RunAsync()
+            {
+                var ring = site is null ? subject.ReadLattice(parsed) : await subject.ReadStateAsync(parsed, site, cancellation);
+                return Run(ring, request, parsed.InvocationConfiguration, cancellation);
+            }
+        });
         return command;
     }
 
-    private static int Run(AnalyzeRequest request, InvocationConfiguration console, CancellationToken cancellation)
+    private static int Run(StudiedRing ring, AnalyzeRequest request, InvocationConfiguration console, CancellationToken cancellation)
     {
-        var file = LatticeFile.Read(request.Path, request.File);
-        var lattice = request.QuadrupoleFringes ? file.Lattice.WithQuadrupoleFringes() : file.Lattice;
-        var analysis = Analyzer.AnalyzeUntil(request.ExactHamiltonian ? lattice.WithExactHamiltonian() : lattice, request.Analysis, cancellation);
-        var notes = SmallAngleError.Note(analysis.Lattice, "--exact-hamiltonian") is { } note ? file.Notes.Add(note) : file.Notes;
-        var beam = request.Beam?.Study(analysis.Lattice, cancellation);
+        var analysis = Analyzer.AnalyzeUntil(ring.Lattice, request.Analysis, cancellation);
+        ring = SmallAngleError.Note(ring.Lattice, "--exact-hamiltonian") is { } note ? ring with { Notes = ring.Notes.Add(note) } : ring;
+        var beam = WithSiteRf(request.Beam, ring)?.Study(analysis.Lattice, cancellation);
         var study = new Study(analysis)
         {
             Tracking = request.Tracking is { } tracking ? Analyzer.Confirm(analysis, tracking, cancellation) : null,
@@ -40,50 +52,78 @@ internal static class AnalyzeCommand
         {
             var json = StudyJson.From(study);
             BeamJson.AddTo(json, beam);
-            json["notes"] = Json.Array(notes, text => text);
+            json["notes"] = Json.Array(ring.Notes, text => text);
+            if (ring.Judged is var (view, state))
+            {
+                json["verdict"] = VerdictTables.ToJson(view, state);
+            }
+
             Json.Print(json, console.Output);
         }
         else if (stable)
         {
-            TextReport.Write(Describe(request, notes, study, beam), console.Output);
+            TextReport.Write(Describe(ring, request, study, beam), console.Output);
+        }
+        else if (ring.Judged is var (view, state))
+        {
+            TextReport.Write(new(ring.Title, [.. VerdictTables.Of(view, state)]), console.Output);
         }
 
         if (!stable)
         {
-            console.Error.WriteLine($"aia: {request.Path}: {analysis.OnMomentum.Message}");
+            console.Error.WriteLine($"aia: {ring.Source}: {analysis.OnMomentum.Message}");
             return ExitCode.Failed;
         }
 
         if (request.Files.Any)
         {
             var figures = StudyFigures.From(study, request.Tracking, cancellation).AddRange(BeamCharts.Figures(beam));
-            request.Files.Save(Describe(request, notes, study, beam) with { Figures = figures }, console.Error);
+            request.Files.Save(Describe(ring, request, study, beam) with { Figures = figures }, console.Error);
         }
 
         if (beam?.Beam.Message is { } notStored)
         {
-            console.Error.WriteLine($"aia: {request.Path}: {notStored}");
+            console.Error.WriteLine($"aia: {ring.Source}: {notStored}");
             return ExitCode.Failed;
         }
 
         return ExitCode.Done;
     }
 
+    /// <summary>What the options leave open of the RF is the site's, with the voltage of its state.</summary>
+    private static BeamRequest? WithSiteRf(BeamRequest? request, StudiedRing ring)
+    {
+        if (request is null || ring.Judged is not var (view, _))
+        {
+            return request;
+        }
+
+        var own = view.Site.Beam.Rf;
+        var rf = own with
+        {
+            VoltageV = request.Rf.VoltageV ?? (1e6 * new BeamReadings(view.Site, view.Result.State).VoltageMV.Value),
+            HarmonicNumber = request.Rf.HarmonicNumber ?? own.HarmonicNumber,
+            Cavity = request.Rf.Cavity ?? own.Cavity,
+        };
+        return request with { Rf = rf };
+    }
+
     private static ImmutableArray<Footprint?> Footprints(RingAnalysis analysis, FootprintOptions options, CancellationToken cancellation) =>
         [.. analysis.Momenta.Select(momentum => FootprintAnalyzer.Analyze(momentum, options, new() { CancellationToken = cancellation }))];
 
-    private static Report Describe(AnalyzeRequest request, ImmutableArray<string> notes, Study study, BeamStudy? beam)
+    private static Report Describe(StudiedRing ring, AnalyzeRequest request, Study study, BeamStudy? beam)
     {
         var lattice = study.Analysis.Lattice;
         string?[] model =
         [
-            request.ExactHamiltonian ? "exact Hamiltonian" : null,
-            request.QuadrupoleFringes ? "quadrupole fringes" : null,
+            lattice.Elements.All(element => element.Hamiltonian == Hamiltonian.Exact) ? "exact Hamiltonian" : null,
+            lattice.Elements.Any(element => element.Entrance.QuadrupoleFringe) ? "quadrupole fringes" : null,
             request.Tracking is { PhysicalApertures: true } ? "physical apertures" : null,
         ];
         return new(
-            $"{Path.GetFileName(request.Path)}: {lattice.Name}",
+            ring.Title,
             [
+                .. ring.Judged is var (view, state) ? VerdictTables.Of(view, state) : [VerdictTables.Of(study)],
                 new("Ring", [],
                 [
                     ["Circumference", $"{lattice.CircumferenceM:F4} m, in {lattice.Elements.Length} elements"],
@@ -92,7 +132,7 @@ internal static class AnalyzeCommand
                 ]),
                 .. StudyTables.From(study),
                 .. BeamTables.From(beam),
-                new("What the reader approximated or ignored", [], [.. notes.Select(note => ImmutableArray.Create(note))]),
+                new("What the reader approximated or ignored", [], [.. ring.Notes.Select(note => ImmutableArray.Create(note))]),
             ]);
     }
 }

@@ -20,6 +20,7 @@ internal static class CommandLine
             DiffCommand.Create(),
             ExportCommand.Create(),
             WhatIfCommand.Create(),
+            ModelCommand.Create(),
             AdviseCommand.Create(),
             InitCommand.Create(),
             ImportCommand.Create(),

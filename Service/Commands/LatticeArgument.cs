@@ -14,15 +14,26 @@ internal sealed class LatticeArgument
     private readonly Option<string[]> _treat = OptionValues.Named<string[]>("--treat", "NAME=drift", "How to treat elements that cannot be modelled, by name or type, with * and ?. May be repeated.");
 
     /// <summary>Adds the argument and its options to a command.</summary>
-    public LatticeArgument(Command command)
+    public LatticeArgument(Command command, bool orSite = false)
     {
+        if (orSite)
+        {
+            _lattice.Description = "An elegant, MAD, TFS or Accelerator Toolbox file; or a site, whose keys flags can override.";
+            command.TreatUnmatchedTokensAsErrors = false;
+        }
+
         command.Add(_lattice);
         command.AddAll(_line, _energy, _treat);
     }
 
     /// <exception cref="InputException">A value is not of the right form.</exception>
-    public (string Path, LatticeFileOptions Options) Read(ParseResult parsed) =>
-        (ExampleFiles.Resolve(parsed.GetRequiredValue(_lattice)), new() { Line = parsed.GetValue(_line), EnergyGeV = parsed.Number(_energy), Treatments = Treatments(parsed) });
+    public (string Path, LatticeFileOptions Options) Read(ParseResult parsed) => (
+        SiteArgument.Split(parsed.GetRequiredValue(_lattice), parsed).Path
+            ?? throw new InputException($"Unrecognized command or argument '{parsed.GetRequiredValue(_lattice)}'."),
+        new() { Line = parsed.GetValue(_line), EnergyGeV = parsed.Number(_energy), Treatments = Treatments(parsed) });
+
+    /// <summary>The words that no option took.</summary>
+    public string[] Flags(ParseResult parsed) => SiteArgument.Split(parsed.GetRequiredValue(_lattice), parsed).Flags;
 
     private ImmutableDictionary<string, Treatment> Treatments(ParseResult parsed)
     {

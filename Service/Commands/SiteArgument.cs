@@ -26,10 +26,17 @@ internal sealed class SiteArgument
         return Site.Load(path, [.. flags, .. moreFlags]);
     }
 
-    /// <summary>The parser takes the first word that it does not know for SITE, though it may be a flag.</summary>
-    public (string Path, string[] Flags) Split(ParseResult parsed)
+    public (string Path, string[] Flags) Split(ParseResult parsed) => Split(parsed.GetValue(_site), parsed) switch
     {
-        List<string> words = [.. parsed.GetValue(_site) is { } first ? [first] : Array.Empty<string>(), .. parsed.UnmatchedTokens];
+        ({ } path, var flags) => (path, flags),
+        (null, var flags) when _optional => (Site.BuiltInPath, flags),
+        _ => throw new InputException("name the site file, before any --section:key flags"),
+    };
+
+    /// <summary>The parser takes the first word that it does not know for the argument, though it may be a flag.</summary>
+    public static (string? Path, string[] Flags) Split(string? argument, ParseResult parsed)
+    {
+        List<string> words = [.. argument is null ? Array.Empty<string>() : [argument], .. parsed.UnmatchedTokens];
         for (var i = 0; i < words.Count; i++)
         {
             if (!IsFlag(words[i]) && (i == 0 || !IsFlag(words[i - 1]) || words[i - 1].Contains('=', StringComparison.Ordinal)))
@@ -38,7 +45,7 @@ internal sealed class SiteArgument
             }
         }
 
-        return _optional ? (Site.BuiltInPath, [.. words]) : throw new InputException("name the site file, before any --section:key flags");
+        return (null, [.. words]);
 
         static bool IsFlag(string word) => word.StartsWith("--", StringComparison.Ordinal);
     }

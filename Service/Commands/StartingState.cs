@@ -51,7 +51,8 @@ internal sealed class StartingState
             : runner.Complete(view with { Reference = reference ?? runner.FirstReference(view.Result) }, stages, cancellation);
     }
 
-    private static Reference? DaemonsReference(StageRunner runner, TextWriter notes)
+    /// <summary>The reference in the site's state folder, if it has one that can be read.</summary>
+    public static Reference? DaemonsReference(StageRunner runner, TextWriter notes)
     {
         try
         {

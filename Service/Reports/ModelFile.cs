@@ -17,6 +17,9 @@ internal sealed record Download(string FileName, string ContentType, byte[] Cont
 /// <summary>The modelled ring of a result as a lattice file: with its fitted offsets, its trim, its devices and the site's RF.</summary>
 internal static class ModelFile
 {
+    /// <summary>Whether the inputs give a ring, stable or not.</summary>
+    public static bool CanWrite(Result result) => result.Ring?.Problems.Any(problem => problem.Invalidates) == false;
+
     /// <summary>The file's own heading says what the ring stands for, and what the format cannot hold.</summary>
     /// <param name="site">The result's.</param>
     /// <param name="result">An unstable ring can be written too.</param>
@@ -25,7 +28,7 @@ internal static class ModelFile
     /// <exception cref="InputException">No format has that extension, or the inputs do not give a ring.</exception>
     public static LatticeExport Of(Site site, Result result, string fileName, string state)
     {
-        if (result.Ring is not { } ring || ring.Problems.Any(problem => problem.Invalidates))
+        if (result.Ring is not { } ring || !CanWrite(result))
         {
             throw new InputException($"the machine cannot be modelled: {result.Concerns.InWords()}");
         }
@@ -74,7 +77,8 @@ internal static class ModelFile
 
         if (ring.Delta != 0)
         {
-            yield return Invariant($"momentum: the strengths are those that the beam sees, {100 * ring.Delta:G3} % off the design momentum");
+            yield return Invariant(
+                $"momentum: the strengths are those that the beam sees, {100 * ring.Delta:G3} % off the design momentum");
         }
     }
 
