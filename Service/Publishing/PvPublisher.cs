@@ -47,7 +47,8 @@ internal sealed class PvPublisher : IViewSink
         {
             var isNew = _last is null || !ReferenceEquals(group.Key.SourceIn(view), group.Key.SourceIn(_last));
             var mayBeOutdated = group.Key is Stage { Kind: StageKind.OnRequest } && !ReferenceEquals(_last?.Result, view.Result);
-            if (isNew || isNewVerdict || isNewReference || mayBeOutdated)
+            var hasNewGauges = group.Key.GaugeDoubts is not null && !ReferenceEquals(_last?.Gauges, view.Gauges);
+            if (isNew || isNewVerdict || isNewReference || mayBeOutdated || hasNewGauges)
             {
                 Post(group, view, isNew);
             }

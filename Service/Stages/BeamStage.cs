@@ -20,7 +20,7 @@ internal static class BeamStage
         Compute = run => Of(run.Site, run.View.Result),
         Objections = Objections,
         Counter = "BEAM:SEQ",
-        Quantities = Quantities,
+        Quantities = site => Downstream(Quantities(site)),
     };
 
     /// <summary>The result must have a ring.</summary>
@@ -37,9 +37,12 @@ internal static class BeamStage
     public static StoredBeam? For(StageRun run) =>
         Stage.In(run.View)?.Beam is { Status: BeamStatus.Stored or BeamStatus.VoltageTooLow } beam ? beam : null;
 
-    /// <summary>The quantities of a stage that follows this one share its doubts.</summary>
-    public static IEnumerable<Quantity> Downstream(IEnumerable<Quantity> quantities) =>
-        quantities.Select(quantity => quantity with { Topics = quantity.Topics.Add(Stage.Topic) });
+    /// <summary>These quantities share this stage's doubts. Where it gives the cause, their limits stay out of the message.</summary>
+    public static IEnumerable<Quantity> Downstream(IEnumerable<Quantity> quantities) => quantities.Select(quantity => quantity with
+    {
+        Topics = quantity.Topics.Add(Stage.Topic),
+        Rules = ImmutableArray.CreateRange(quantity.Rules, rule => rule with { Echoes = rule.Echoes ?? Stage.Topic }),
+    });
 
     private static IEnumerable<(Status, string)> Objections(BeamAnswer answer)
     {

@@ -20,7 +20,9 @@ internal static class Trying
     public static WhatIfAnswer Try(
         this StageRunner runner, WhatIfRequest request, View before, IEnumerable<Stage> stages, CancellationToken cancellation)
     {
-        var after = runner.Begin(request.Applied(before.Result.State), before.Reference ?? runner.FirstReference(before.Result));
+        // The copy keeps the state's fit, and takes the bunch as it is now.
+        var state = before.WithGauges(before.Result.State.WhatIf([]));
+        var after = runner.Begin(request.Applied(state), before.Reference ?? runner.FirstReference(before.Result));
         return new(request, before, runner.Complete(after, stages, cancellation).Judged(previous: before));
     }
 }
