@@ -12,8 +12,8 @@ namespace Aia.Physics.Analysis;
 /// </summary>
 internal static class TransverseEstimator
 {
-    /// <summary>The most points of the map of fluctuations.</summary>
-    public const int MaxFluctuationPoints = TransverseRays.Count * PointsOnRay;
+    /// <summary>Room for the map of fluctuations, as clients were first told it.</summary>
+    public const int MaxFluctuationPoints = 520;
 
     private const int PointsOnRay = 20, FluctuationTurns = 32;
 

@@ -21,7 +21,7 @@ internal sealed record Acceptance(TransverseEstimate? Transverse, FrequencyMap? 
 /// <summary>The x–y aperture with its frequency map, the momentum aperture and the dispersions.</summary>
 internal static class AcceptanceStage
 {
-    private const int Rays = 25, FluctuationPoints = 520;
+    private const int Rays = TransverseRays.Count, FluctuationPoints = TransverseEstimator.MaxFluctuationPoints;
 
     /// <summary>As doubles, just within the 16 kB that some clients take by default.</summary>
     private const int MapPoints = 2000;
@@ -41,16 +41,17 @@ internal static class AcceptanceStage
         var options = run.Tracking with { MidPlane = false, FrequencyMap = true, MomentumAperture = true };
         var tracked = Analyzer.Confirm(analysis, options, run.Cancellation);
         run.Progress(0.8);
-        return new(Analyzer.EstimateTransverse(analysis), tracked.FrequencyMap, tracked.MomentumAperture)
+        var lastTorus = analysis.OnMomentum.Detuning.LastOrDefault(point => point is { Valid: true, Source: TuneSource.Invariant });
+        return new(Analyzer.EstimateTransverse(analysis, run.Tracking, run.Cancellation), tracked.FrequencyMap, tracked.MomentumAperture)
         {
             Dispersion = Analyzer.Dispersion(run.Analysis),
-            LastValidTorus = analysis.OnMomentum.Detuning.LastOrDefault(point => point.Valid) is { } last ? WithContour(last) : null,
+            LastValidTorus = lastTorus is null ? null : WithContour(lastTorus),
         };
 
         DetuningPoint WithContour(DetuningPoint torus)
         {
             var one = analysis.Options with { Momenta = [], AmplitudesM = [torus.AmplitudeM], KeepContours = true };
-            return Analyzer.Analyze(analysis.Lattice, one).OnMomentum.Detuning[0];
+            return Analyzer.AnalyzeUntil(analysis.Lattice, one, run.Cancellation).OnMomentum.Detuning[0];
         }
     }
 
@@ -58,9 +59,8 @@ internal static class AcceptanceStage
     {
         return
         [
-            .. Boundary("DA:XY", "estimated", answer => answer.Transverse?.Aperture)
-                .Select(quantity => quantity with { IsUnsure = view => Stage.In(view)?.Transverse?.Resonance is not null }),
-            Text("DA:XY:RESONANCE", "Resonance that makes the estimate unsure", view => Stage.In(view)?.Transverse?.Resonance?.ToString(), 64),
+            .. Boundary("DA:XY", "estimated", answer => answer.Transverse?.Aperture),
+            Text("DA:XY:RESONANCE", "Resonance that shapes the invariants", view => Stage.In(view)?.Transverse?.Resonance?.ToString(), 64),
             Fluctuation("FLUCT:X", "Launch x of each fluctuation", "mm", 2, point => MmPerM * point.XM),
             Fluctuation("FLUCT:Y", "Launch y of each fluctuation", "mm", 2, point => MmPerM * point.YM),
             Fluctuation("FLUCT:KX", "Fluctuation of the horizontal invariant", "", 5, point => point.Fluctuation.X),
@@ -68,7 +68,8 @@ internal static class AcceptanceStage
         ];
 
         static Quantity Fluctuation(string name, string description, string units, int precision, Func<FluctuationPoint, double?> read) =>
-            Waveform(name, description, units, precision, FluctuationPoints, view => Stage.In(view)?.Transverse?.Fluctuation.Select(read));
+            Waveform(name, description, units, precision, FluctuationPoints, view => Stage.In(view)?.Transverse?.Fluctuation.Select(read))
+                with { IsUnsure = view => Stage.In(view)?.Transverse?.Resonance is not null };
     }
 
     private static IEnumerable<Quantity> Tracked()
