@@ -95,7 +95,7 @@ public static class FootprintAnalyzer
         Parallel.For(0, (launches.Length + TrackedAtOnce - 1) / TrackedAtOnce, parallel, batch =>
         {
             var first = batch * TrackedAtOnce;
-            var some = launches.AsSpan(first, Math.Min(TrackedAtOnce, launches.Length - first));
+            var some = launches[first..Math.Min(first + TrackedAtOnce, launches.Length)];
             tracker.Track(some, turns, parallel.CancellationToken).CopyTo(tracked, first);
         });
         return tracked;

@@ -17,10 +17,14 @@ public sealed record ResonantTerms
 {
     private const int Order = 5;
 
-    /// <summary>Far enough out for the higher orders to show, and well within the reach of the series.</summary>
-    private const double ShareOfAperture = 0.25;
+    /// <summary>Near enough for the lines that a fault drives itself to stand above those that they drive in turn.</summary>
+    private const double ShareOfAperture = 0.1;
 
-    private const double UnboundedAmplitudeM = 0.005;
+    /// <summary>A fault may leave less aperture than that, and beyond the aperture the series means nothing.</summary>
+    private const double MostShareOfOwn = 0.25;
+
+    /// <summary>Stands for the aperture of a ring that has none.</summary>
+    private const double UnboundedApertureM = 0.02;
 
     private ResonantTerms(double amplitudeM, ImmutableArray<ResonantTerm> terms) => (AmplitudeM, Terms) = (amplitudeM, terms);
 
@@ -31,8 +35,8 @@ public sealed record ResonantTerms
     public ImmutableArray<ResonantTerm> Terms { get; }
 
     /// <summary>
-    /// The terms at a quarter of the reference's aperture, which stays put when a fault shrinks the ring's own; with no stable
-    /// reference, of the ring's. Null where the ring is not stable.
+    /// The terms at a tenth of the reference's aperture, or with no stable reference of the ring's; but within a quarter of
+    /// the ring's own. Null where the ring is not stable.
     /// </summary>
     public static ResonantTerms? Of(MomentumAnalysis ring, MomentumAnalysis? reference = null)
     {
@@ -43,7 +47,7 @@ public sealed record ResonantTerms
 
         reference = reference?.Optics is null ? null : reference;
         var gauge = reference ?? ring;
-        var amplitudeM = gauge.Aperture is { } aperture ? ShareOfAperture * Math.Min(aperture.PlusM, aperture.MinusM) : UnboundedAmplitudeM;
+        var amplitudeM = Math.Min(ShareOfAperture * NearerEdgeM(gauge), MostShareOfOwn * NearerEdgeM(ring));
         var radius = amplitudeM / Math.Sqrt(gauge.Optics!.BetaM.X);
         var waves = Waves(ring, radius);
         var referenceWaves = reference is null ? null : Waves(reference, radius);
@@ -61,6 +65,9 @@ public sealed record ResonantTerms
 
         static double Size(Complex x, Complex y) => double.Hypot(x.Magnitude, y.Magnitude);
     }
+
+    private static double NearerEdgeM(MomentumAnalysis momentum) =>
+        momentum.Aperture is { } aperture ? Math.Min(aperture.PlusM, aperture.MinusM) : UnboundedApertureM;
 
     /// <summary>Each harmonic of Kx and of Ky, over their sum, where both modes have that normalised radius.</summary>
     private static Dictionary<Harmonic, (Complex X, Complex Y)> Waves(MomentumAnalysis momentum, double radius)

@@ -13,7 +13,7 @@ internal static class FirstStage
     public static FirstGroup Group { get; } = new("first", "First stage")
     {
         Counter = "SEQ",
-        Quantities = site => [.. ApertureQuantities.For(site), .. Optics(site), .. Model(site), .. Verdict()],
+        Quantities = site => [.. ApertureQuantities.For(site), .. Optics(site), .. FootprintStage.Anharmonicities(), .. Model(site), .. Verdict()],
     };
 
     public static int Monitors(Site site) => site.Lattice.Elements.Count(element => element.Kind == ElementKind.Monitor);
