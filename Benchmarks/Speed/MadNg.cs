@@ -20,7 +20,7 @@ internal static class MadNg
     {
         // MAD-NG has only the exact Hamiltonian.
         var exact = lattice.WithExactHamiltonian();
-        var (ours, oursExact) = (Timing.Seconds(() => Map(lattice)), Timing.Seconds(() => Map(exact)));
+        var ours = Timing.Seconds(() => Map(exact));
         var x = Map(exact).Coordinates[0];
         var (seconds, _) = Run(program, lattice, DefaultSlices, []);
         var (_, theirs) = Run(program, lattice, FineSlices, [.. x.Monomials.All.Select(power => $"{power.X}{power.Px}{power.Y}{power.Py}00")]);
@@ -31,8 +31,8 @@ internal static class MadNg
             return terms.Max(i => Math.Abs(x.Coefficients[i] - theirs[i]) * sizes[i]) / terms.Max(i => Math.Abs(theirs[i]) * sizes[i]);
         });
         SpeedBenchmark.Row(
-            $"One-turn map of order {Order}, with the folding",
-            $"{1e3 * ours:F1} ms; {seconds / ours:N0} times MAD-NG ({1e3 * seconds:F0} ms). With the exact Hamiltonian {1e3 * oursExact:F0} ms, and each degree of x within {worst:0e0} of MAD-NG's",
+            $"One-turn map of order {Order}, with the exact Hamiltonian",
+            $"{1e3 * ours:F1} ms; {seconds / ours:F1} times MAD-NG ({1e3 * seconds:F0} ms), and each degree of x within {worst:0e0} of MAD-NG's",
             "");
     }
 

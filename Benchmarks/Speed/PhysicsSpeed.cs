@@ -23,7 +23,9 @@ internal static class PhysicsSpeed
 
     public static void Tracking(string machines, Lattice nsls2, PyAt? peer)
     {
-        var seconds = Against(peer, "NSLS-II", nsls2, Bunch.WidestLanes == LaneWidth.Eight ? 500 : 250);
+        var withErrors = LatticeFile.Read(Path.Combine(machines, "nsls2", "errors.lte"), new()).Lattice;
+        Against(peer, "NSLS-II with errors", withErrors, Bunch.WidestLanes == LaneWidth.Eight ? 800 : 400);
+        var seconds = Against(peer, "NSLS-II", nsls2, 50);
         foreach (var (name, file) in OtherRings)
         {
             Against(peer, name, LatticeFile.Read(Path.Combine(machines, file), new()).Lattice, 50);
@@ -45,16 +47,18 @@ internal static class PhysicsSpeed
         // A copy of the state, because the model remembers each state's orbit fit.
         var first = Timing.Seconds(() => calculator.Calculate(state with { }));
         var analysis = calculator.Calculate(state).Analysis!;
-        var tracked = Analyzer.Confirm(analysis, new());
-        var theirs = peer?.Seconds(analysis.Lattice, analysis.Momenta.Zip(tracked.Momenta).SelectMany(pair => Launches(pair.First, pair.Second!)), tracked.Turns, repeats: 1);
-        Row("First stage: three momenta, orbit fit, invariants, 32 tori each, aperture", $"{1e3 * first:F1} ms{Ratio(theirs, first, $"{theirs:F0} s")}", "20 ms; 3,000 times");
+        Row("First stage: orbit fit, and invariants, detuning and aperture at three momenta; one core", $"{1e3 * first:F1} ms", "");
 
-        var midPlane = Timing.Seconds(() => Analyzer.Confirm(analysis, new()));
-        Row("Tracked mid-plane aperture and tunes, three momenta, 1,024 turns", $"{midPlane:F3} s{Ratio(theirs, midPlane, "the same work, on one core")}", "0.3 s");
+        // No peer does the first stage's work, so only tracking has a ratio.
+        var (onMomentum, oneCore) = (analysis with { Momenta = [] }, new TrackingOptions { Threads = 1 });
+        var tracked = Analyzer.Confirm(onMomentum, oneCore);
+        var ours = Timing.Seconds(() => Analyzer.Confirm(onMomentum, oneCore));
+        var theirs = peer?.Seconds(analysis.Lattice, Launches(analysis.OnMomentum, tracked.OnMomentum!), tracked.Turns, repeats: 1);
+        Row("Tracked mid-plane aperture and tunes, one momentum, 1,024 turns; one core", $"{ours:F3} s{Ratio(theirs, ours, $"{theirs:F0} s")}", "");
 
         var run = new TrackingRun(new(), default);
         var map = Timing.Seconds(() => FrequencyMapping.Track(analysis.OnMomentum, run));
-        Row("x–y aperture and frequency map, 1,000 particles, 1,024 turns", $"{map:F2} s", "1 s");
+        Row("x–y aperture and frequency map, 1,000 particles, 1,024 turns; two cores", $"{map:F2} s", "1 s");
     }
 
     public static void Growth(Site site)

@@ -66,7 +66,7 @@ internal static class ProcessSpeed
             var before = daemon.TotalProcessorTime;
             await Task.Delay(Rest, deadline.Token);
             daemon.Refresh();
-            Row("The daemon", $"{daemon.PeakWorkingSet64 / 1e6:F0} MB at most; {(daemon.TotalProcessorTime - before) / Rest:P1} of a core while inputs only jitter", "200 MB; 5 %");
+            Row("The daemon", $"{daemon.PeakWorkingSet64 / 1e6:F0} MB at most; {(daemon.TotalProcessorTime - before) / Rest:P1} of a core while inputs only jitter", "300 MB; 5 %");
         }
         finally
         {

@@ -1,4 +1,7 @@
-"""Times pyAT on a lattice given as JSON on standard input, with its default steps, and its default or exact passes."""
+"""Times pyAT on a lattice given as JSON on standard input, with its default or exact passes.
+
+It is set up as for a long job: drifts are merged, markers dropped, and the steps are those of NSLS-II's own files.
+"""
 
 import json
 import math
@@ -9,6 +12,8 @@ import at
 import numpy as np
 
 
+LINEAR_STEPS, NONLINEAR_STEPS = 10, 5
+
 EXACT_PASSES = {
     "DriftPass": "ExactDriftPass",
     "StrMPoleSymplectic4Pass": "ExactMultipolePass",
@@ -18,6 +23,8 @@ EXACT_PASSES = {
 
 def build(e):
     element = build_default(e)
+    if hasattr(element, "NumIntSteps"):
+        element.NumIntSteps = LINEAR_STEPS if e["angle"] or any(e["normal"][1:2]) else NONLINEAR_STEPS
     if e["exact"]:
         element.PassMethod = EXACT_PASSES.get(element.PassMethod, element.PassMethod)
     return element
@@ -54,6 +61,16 @@ def build_default(e):
         FullGap=entrance["gap"], FringeInt1=entrance["integral"], FringeInt2=leaving["integral"], **extra)
 
 
+def merged(elements):
+    kept = []
+    for element in (each for each in elements if each.PassMethod != "IdentityPass"):
+        if kept and isinstance(element, at.Drift) and isinstance(kept[-1], at.Drift):
+            kept[-1].Length += element.Length
+        else:
+            kept.append(element)
+    return kept
+
+
 def seconds(ring, launches, turns):
     particles = np.asfortranarray(np.array(launches, dtype=float).T)
     start = time.process_time()
@@ -75,7 +92,7 @@ def with_rf(ring, rf):
 
 
 job = json.load(sys.stdin)
-ring = at.Lattice([build(e) for e in job["elements"]], energy=1e9, periodicity=1)
+ring = at.Lattice(merged(build(e) for e in job["elements"]), energy=1e9, periodicity=1)
 tracked = with_rf(ring, job["rf"]) if job["rf"] else ring
 seconds(tracked, job["launches"][:1], 1)
 result = {
