@@ -18,7 +18,7 @@ internal static class SoakBenchmark
 
     public static Command Create()
     {
-        var minutes = new Option<double>("--minutes") { DefaultValueFactory = _ => 20 };
+        var minutes = new Option<double>("--minutes") { DefaultValueFactory = _ => 60 };
         var inputs = new Option<int>("--inputs") { DefaultValueFactory = _ => 11_000 };
         var clients = new Option<int>("--clients") { DefaultValueFactory = _ => 100 };
         var command = new Command("soak", "Runs the daemon on inputs that change at 10 Hz, with subscribed clients. It fails if the rate is not held, a final value is missed, a PV is lost or memory grows.") { minutes, inputs, clients };
@@ -29,7 +29,7 @@ internal static class SoakBenchmark
     private static async Task<int> RunAsync(TimeSpan duration, int inputCount, int clientCount, TextWriter output)
     {
         using var machine = new SoakMachine(inputCount);
-        await using var ioc = new CaServer(machine.Pvs, AnyPort);
+        await using var ioc = new CaServer([.. machine.Pvs, .. machine.Sextupoles], AnyPort);
         var setup = new DaemonSetup(AllStages.RunnerOf(machine.Site), AnyPort, Searching(ioc.Port), machine.StateFolder);
         await using var daemon = await Daemon.StartAsync(setup, NullLoggerFactory.Instance);
 
@@ -39,7 +39,8 @@ internal static class SoakBenchmark
         Watcher[] watchers = [.. from client in clients from name in names select new Watcher(client, name)];
         await SettleAsync(machine, daemon, watchers);
 
-        var heaps = await HoldAsync(machine, watchers, duration, output);
+        Write(daemon, "WHATIF:REQUEST", PvValue.LongText("SF=3.1", 100));
+        var heaps = await HoldAsync(machine, daemon, watchers, duration, output);
 
         var (inputs, current) = await SettleAsync(machine, daemon, watchers);
         var (posted, faults) = (machine.Ticks / (duration.TotalSeconds * RateHz), watchers.Sum(watcher => watcher.Faults));
@@ -50,6 +51,7 @@ internal static class SoakBenchmark
 
             Posts made: {posted:P1}. Inputs with their final value in the last result: {inputs:N0} of {inputCount:N0}. Status: {daemon.Board.View.Status}.
             Subscriptions with the final value: {current:N0} of {watchers.Length:N0}. Disconnections and updates out of order: {faults}.
+            The result that each stage last answered: {string.Join(", ", setup.Runner.Catalogue.Stages.Select(stage => $"{stage.Name} {stage.SequenceIn(daemon.Board.View)}"))}.
             Change of the live heap from the first half to the second: {growth:P1}.
             """);
         await Task.WhenAll(clients.Select(client => client.DisposeAsync().AsTask()));
@@ -57,13 +59,14 @@ internal static class SoakBenchmark
     }
 
     /// <summary>Keeps up the load, and returns the live heap at each report.</summary>
-    private static async Task<List<long>> HoldAsync(SoakMachine machine, Watcher[] watchers, TimeSpan duration, TextWriter output)
+    private static async Task<List<long>> HoldAsync(SoakMachine machine, Daemon daemon, Watcher[] watchers, TimeSpan duration, TextWriter output)
     {
         await output.WriteLineAsync("| Minute | Input posts/s | Updates/s at clients | Live heap (MB) | Working set (MB) | Cores |\n|---|---|---|---|---|---|");
         var (heaps, clock) = (new List<long>(), Stopwatch.StartNew());
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1.0 / RateHz));
         for (var report = 1; report <= Reports; report++)
         {
+            Write(daemon, "ADVICE:START", new(1));
             var (start, end) = (clock.Elapsed, duration * report / Reports);
             var (ticks, updates, cpu) = (machine.Ticks, watchers.Sum(watcher => watcher.Updates), Environment.CpuUsage.TotalTime);
             while (clock.Elapsed < end && await timer.WaitForNextTickAsync())
@@ -104,6 +107,9 @@ internal static class SoakBenchmark
             }
         }
     }
+
+    private static void Write(Daemon daemon, string control, PvValue value) => daemon.Controls.Do(
+        IPAddress.Loopback, control, requests => requests.View.Catalogue.Pvs.Single(pv => pv.Name == control).Write!(requests, value));
 
     private static CaClientOptions Searching(int port) => new() { SearchAddresses = [new(IPAddress.Loopback, port)] };
 

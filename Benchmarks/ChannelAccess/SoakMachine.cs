@@ -4,11 +4,11 @@ using Aia.Service.Sites;
 
 namespace Aia.Benchmarks.ChannelAccess;
 
-/// <summary>A FODO ring with any number of correctors, each a PV that moves beyond its deadband at every tick.</summary>
+/// <summary>A FODO ring with any number of correctors, each a PV that moves beyond its deadband at every tick. Its site has every stage.</summary>
 internal sealed class SoakMachine : IDisposable
 {
     private const int Cells = 10;
-    private const double RadiansPerTick = 1e-12;
+    private const double RadiansPerTick = 1e-12, FocusingK2 = 3, DefocusingK2 = -4;
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("aia-soak-");
 
@@ -21,13 +21,28 @@ internal sealed class SoakMachine : IDisposable
             B: CSBEND, L=1.5, ANGLE={Math.PI / Cells}
             QF: KQUAD, L=0.3, K1=1.84
             QD: KQUAD, L=0.3, K1=-1.79
-            SF: KSEXT, L=0.3, K2=20
+            SF: KSEXT, L=0.3, K2={FocusingK2}
+            SD: KSEXT, L=0.3, K2={DefocusingK2}
             {string.Join('\n', names.Select(name => $"{name}: KICKER"))}
-            CELL: LINE=(QF, D, SF, D, B, D, QD, D, D, B, D)
-            RING: LINE=({string.Join(", ", cells)})
+            CAV: RFCA, VOLT=1e6
+            CELL: LINE=(QF, D, SF, D, B, D, QD, D, SD, D, B, D)
+            RING: LINE=(CAV, {string.Join(", ", cells)})
             """);
-        Write("channels.csv", string.Join('\n', names.Select(name => $"{name},HKICK,{name},1").Prepend("element,quantity,readback_pv,scale")));
-        Site = Site.Load(Write("site.json", """{ "lattice": { "file": "ring.lte" }, "channels": "channels.csv", "deadbands": { "correctorUrad": 1e-7 } }"""));
+        var correctors = names.Select(name => $"{name},HKICK,{name},1");
+        Write("channels.csv", string.Join('\n', ["element,quantity,readback_pv,scale", "SF,K2,SF,1", "SD,K2,SD,1", .. correctors]));
+        Site = Site.Load(Write("site.json", """
+            {
+              "lattice": { "file": "ring.lte", "energyGeV": 1 },
+              "channels": "channels.csv",
+              "deadbands": { "correctorUrad": 1e-7 },
+              "rf": { "harmonicNumber": 110 },
+              "lifetime": { "bunchCurrentMa": 1, "emittanceYPm": 100 },
+              "injection": { "offsetMm": -10, "emittanceXNm": 100, "emittanceYNm": 10, "energySpread": 1e-3, "lengthMm": 15 }
+            }
+            """));
+        Sextupoles = [new("SF", PvType.Real64), new("SD", PvType.Real64)];
+        Sextupoles[0].Post(new(FocusingK2));
+        Sextupoles[1].Post(new(DefocusingK2));
         Pvs = [.. names.Select(name => new ServedPv(name, PvType.Real64))];
         Advance();
     }
@@ -35,6 +50,9 @@ internal sealed class SoakMachine : IDisposable
     public Site Site { get; }
 
     public ServedPv[] Pvs { get; }
+
+    /// <summary>They rest, and give a what-if and the advice something to turn.</summary>
+    public ServedPv[] Sextupoles { get; }
 
     public int Ticks { get; private set; }
 
