@@ -40,7 +40,7 @@ internal sealed class AnalyzeSubject
         var before = command.Options.Count;
         _source = new(command);
         _settings = new(command, "For a site, a change to try");
-        _judging = new(command, "all", "the daemon's or the journal's, or else the state itself");
+        _judging = new(command, "all", "the daemon's or the journal's, or else a history's first state");
         _siteOptions = [.. command.Options.Skip(before)];
     }
 
@@ -93,6 +93,7 @@ internal sealed class AnalyzeSubject
         var saved = _judging.Timeline(parsed, site, chosen.Inputs).LastOrDefault(each => each.Since <= chosen.State.Time);
         var reference = saved?.ToReference(runner)
             ?? (chosen.IsLive ? StartingState.DaemonsReference(runner, parsed.InvocationConfiguration.Error) : null)
+            ?? (chosen.First is { } first ? runner.FirstReference(runner.Calculator.Calculate(first)) : null)
             ?? runner.FirstReference(view.Result);
         view = runner.Complete(view with { Reference = reference }, stages, cancellation);
         view = request.IsEmpty ? view : runner.Try(request, view, stages, cancellation).After;

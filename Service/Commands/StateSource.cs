@@ -18,6 +18,9 @@ internal sealed record ChosenState(MachineState State, string Description)
 {
     public bool IsLive { get; init; }
 
+    /// <summary>Where the history starts, which is what <c>replay</c> would judge it against.</summary>
+    public MachineState? First { get; init; }
+
     /// <summary>The histories that it was taken from.</summary>
     public ImmutableArray<string> Inputs { get; init; } = [];
 }
@@ -58,14 +61,19 @@ internal sealed class StateSource
 
         var (request, notes) = (_history.Read(parsed, inputs.Length > 0 ? inputs : [JournalOf(site)]), new HistoryNotes());
         var time = HistoryArguments.Time(_at.Name, at, request);
-        using var history =
-            await HistoryLoader.LoadAsync(calculator, request with { From = time, To = time }, notes, _ => { }, cancellation);
+
+        // An archiver has no start.
+        var isArchiver = request.Inputs.Any(input => !Path.Exists(input));
+        request = request with { From = isArchiver ? time : null, To = time };
+        using var history = await HistoryLoader.LoadAsync(calculator, request, notes, _ => { }, cancellation);
 
         // One step from the start to the end gives the last values, however small their changes.
-        var state = history.States(history.To > history.From ? history.To - history.From : TimeSpan.FromDays(1)).Last();
+        MachineState[] ends = [.. history.States(history.To > history.From ? history.To - history.From : TimeSpan.FromDays(1))];
+        var state = ends.LastOrDefault()
+            ?? throw new InputException($"{_at.Name}: the history starts later, at {Json.Time(history.From)}.");
         ImmutableArray<ImmutableArray<string>> remarks = [.. notes.Rows()];
         TextReport.Write(new("", [new("Notes", [], remarks)]), remarks.IsEmpty ? TextWriter.Null : parsed.InvocationConfiguration.Error);
-        return new(state, $"the history at {Json.Time(state.Time)}") { Inputs = request.Inputs };
+        return new(state, $"the history at {Json.Time(state.Time)}") { Inputs = request.Inputs, First = ends.Length > 1 ? ends[0] : null };
     }
 
     /// <summary>Says why a state gives no ring, and what would.</summary>

@@ -64,7 +64,7 @@ internal static class ModelFile
 
     private static IEnumerable<string> Contents(ModelledRing ring)
     {
-        if (ring.Orbit is { } orbit)
+        if (ring.Orbit is { ResidualRmsM: > 0 } orbit)
         {
             yield return Invariant(
                 $"orbit: the quadrupole offsets are fitted to the BPMs, within {1e6 * orbit.ResidualRmsM:G2} um rms; they are no survey");

@@ -52,7 +52,8 @@ internal static class VerdictTables
 
     private static bool IsOwnReference(View view) => ReferenceEquals(view.Reference?.Result, view.Result);
 
-    private static string Against(View view) => view.Reference is not { } reference || IsOwnReference(view) ? "the site's limits alone"
+    private static string Against(View view) =>
+        view.Reference is not { } reference || IsOwnReference(view) ? "the site's limits alone: with no reference, a loss cannot show"
         : reference.Result.State.Time == view.Result.State.Time ? "the site's limits, and the state before any change or trip"
         : $"the site's limits, and the reference of {Json.Time(reference.Result.State.Time)}";
 }

@@ -23,6 +23,7 @@ public sealed class SiteStateCommandTests : IDisposable
         2025-03-01T10:00:00Z,QF:RB,0.55
         2025-03-01T10:00:00Z,SF:RB,60
         2025-03-01T11:00:00Z,QF:RB,0.56
+        2025-03-01T11:00:00Z,SF:RB,600
         """);
 
     public void Dispose() => _site.Dispose();
@@ -117,6 +118,16 @@ public sealed class SiteStateCommandTests : IDisposable
         Assert.Equal((0, 2), (exitCode, json["momenta"]!.AsArray().Count));
         Assert.Equal(RingOptics.Solve(ring).Linear!.Tune.X, (double)json["tune"]![0]!, 1e-9);
         Assert.StartsWith("the history at 2025-03-01T10:30:00", (string)json["verdict"]!["state"]!);
+    }
+
+    [Fact]
+    public async Task A_past_state_is_judged_against_the_start_of_its_history()
+    {
+        var (_, output, _) = await Cli.RunAsync("analyze", _site.Path, "--input", History, "--stages", "none", "--json");
+
+        var verdict = JsonNode.Parse(output)!["verdict"]!;
+        Assert.Equal("ALARM", (string)verdict["status"]!);
+        Assert.Contains("the reference of 2025-03-01T10:00:00", (string)verdict["judgedAgainst"]!);
     }
 
     [Theory]
