@@ -34,8 +34,6 @@ internal sealed class ElegantWriter(Lattice lattice, WriteLog log)
     private static IEnumerable<string> Placement(Element piece) =>
         Set(("DX", piece.ShiftXM), ("DY", piece.ShiftYM), ("TILT", piece.RollRad));
 
-    private static string Length(Element piece) => $"L={Number(piece.LengthM)}";
-
     private static IEnumerable<string> Magnet(Element piece, int order) =>
         [Length(piece), $"K{order}={Number(piece.Normal(order) / piece.LengthM)}", .. Placement(piece)];
 
@@ -89,21 +87,9 @@ internal sealed class ElegantWriter(Lattice lattice, WriteLog log)
             case { Kind: ElementKind.Multipole }:
                 AddThinMultipoles(piece);
                 break;
-            case { Kind: ElementKind.Corrector }:
-                _text.Add(
-                    piece.Name, "KICKER", [Length(piece), .. Set(("HKICK", piece.HorizontalKickRad), ("VKICK", piece.VerticalKickRad))]);
-                break;
-            case { Kind: ElementKind.Monitor }:
-                _text.Add(piece.Name, "MONI", Set(("L", piece.LengthM)));
-                break;
-            case { Kind: ElementKind.Marker }:
-                _text.Add(piece.Name, "MARK");
-                break;
-            case { Kind: ElementKind.Drift }:
-                _text.Add(piece.Name, "EDRIFT", Length(piece));
-                break;
             default:
-                throw new InvalidOperationException($"{piece.Name} is no plain piece.");
+                _text.AddWithoutMultipoles(piece, monitor: "MONI", marker: "MARK", drift: "EDRIFT");
+                break;
         }
     }
 

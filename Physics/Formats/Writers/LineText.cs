@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Aia.Physics.Lattices;
 
 namespace Aia.Physics.Formats.Writers;
 
@@ -33,6 +34,8 @@ internal sealed class LineText(WriteLog log, string continuation, string termina
     /// <summary>With every digit that the number has.</summary>
     public static string Number(double value) => (value + 0.0).ToString("R", CultureInfo.InvariantCulture);
 
+    public static string Length(Element piece) => $"L={Number(piece.LengthM)}";
+
     /// <summary>The attributes that are not zero.</summary>
     public static IEnumerable<string> Set(params (string Name, double Value)[] attributes) =>
         attributes.Where(attribute => attribute.Value != 0).Select(attribute => $"{attribute.Name}={Number(attribute.Value)}");
@@ -49,6 +52,21 @@ internal sealed class LineText(WriteLog log, string continuation, string termina
         }
 
         _members.Add(written);
+    }
+
+    /// <summary>A kicker, or else an element of one of the types that are named.</summary>
+    public void AddWithoutMultipoles(Element piece, string monitor, string marker, string drift)
+    {
+        (string Type, string[] Attributes) definition = piece.Kind switch
+        {
+            ElementKind.Corrector =>
+                ("KICKER", [Length(piece), .. Set(("HKICK", piece.HorizontalKickRad), ("VKICK", piece.VerticalKickRad))]),
+            ElementKind.Monitor => (monitor, [.. Set(("L", piece.LengthM))]),
+            ElementKind.Marker => (marker, []),
+            ElementKind.Drift => (drift, [Length(piece)]),
+            _ => throw new InvalidOperationException($"{piece.Name} is no plain piece."),
+        };
+        Add(piece.Name, definition.Type, definition.Attributes);
     }
 
     public override string ToString() => $"{_definitions}\n{Statement("RING: LINE=(", _members, ")")}";

@@ -26,8 +26,6 @@ internal sealed class MadxWriter(Lattice lattice, WriteLog log)
         return log.Finish($"{log.Heading()}\n{beam};\n\n{writer._text}\nUSE, PERIOD=RING;\n");
     }
 
-    private static string Length(Element piece) => $"L={Number(piece.LengthM)}";
-
     private static IEnumerable<string> Magnet(Element piece, int order) =>
         [Length(piece), $"K{order}={Number(piece.Normal(order) / piece.LengthM)}", .. Set(("TILT", piece.RollRad))];
 
@@ -105,21 +103,9 @@ internal sealed class MadxWriter(Lattice lattice, WriteLog log)
                     "MULTIPOLE",
                     [.. List("KNL", piece.NormalKnL), .. List("KSL", piece.SkewKnL), .. Set(("TILT", piece.RollRad))]);
                 break;
-            case { Kind: ElementKind.Corrector }:
-                _text.Add(
-                    piece.Name, "KICKER", [Length(piece), .. Set(("HKICK", piece.HorizontalKickRad), ("VKICK", piece.VerticalKickRad))]);
-                break;
-            case { Kind: ElementKind.Monitor }:
-                _text.Add(piece.Name, "MONITOR", Set(("L", piece.LengthM)));
-                break;
-            case { Kind: ElementKind.Marker }:
-                _text.Add(piece.Name, "MARKER");
-                break;
-            case { Kind: ElementKind.Drift }:
-                _text.Add(piece.Name, "DRIFT", Length(piece));
-                break;
             default:
-                throw new InvalidOperationException($"{piece.Name} is no plain piece.");
+                _text.AddWithoutMultipoles(piece, monitor: "MONITOR", marker: "MARKER", drift: "DRIFT");
+                break;
         }
     }
 
