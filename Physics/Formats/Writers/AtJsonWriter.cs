@@ -31,7 +31,9 @@ internal sealed class AtJsonWriter(Lattice lattice, WriteLog log)
         var properties = new JsonObject
         {
             ["name"] = lattice.Name,
-            ["energy"] = writer.EnergyEv,
+
+            // Without a decimal point Python reads an integer, which pyAT's radiation refuses.
+            ["energy"] = JsonNode.Parse(FormattableString.Invariant($"{writer.EnergyEv:F3}")),
             ["periodicity"] = 1,
             ["particle"] = new JsonObject { ["name"] = "relativistic" },
             ["description"] = string.Join('\n', log.Notes.Prepend(log.Title)),

@@ -125,6 +125,11 @@ public sealed class WriterTests
     }
 
     [Fact]
+    public void The_energy_is_a_float_to_Python() =>
+        Assert.Contains(
+            "\"energy\":3000000000.0", LatticeExport.Of(ModelRings.Fodo() with { EnergyGeV = 3 }, "a.json", "", []).Lattice.Text);
+
+    [Fact]
     public void Another_extension_is_refused() =>
         Assert.Contains("must end in .json", Assert.Throws<InputException>(() => LatticeExport.CheckName("ring.mat")).Message);
 
