@@ -25,11 +25,11 @@ internal sealed class ApertureSearch
     private readonly List<(int FirstStep, Candidate Candidate)> _leaders = [];
     private Climb _climb;
 
-    private ApertureSearch(SearchProblem problem, HeldOptics held, Settings unchanged, ParallelOptions parallel)
+    private ApertureSearch(SearchProblem problem, KnobEffects effects, HeldOptics held, Settings unchanged, ParallelOptions parallel)
     {
         _problem = problem;
         Held = held;
-        _proposer = new(problem, held, parallel);
+        _proposer = new(problem, effects, held);
         Referee = new(problem, unchanged.Lattice, parallel);
         _unchanged = new(unchanged, Referee.Before, double.NegativeInfinity);
         _climb = new(_unchanged);
@@ -60,9 +60,10 @@ internal sealed class ApertureSearch
             return null;
         }
 
-        var held = new HeldOptics(problem, parallel);
+        var effects = new KnobEffects(problem, parallel);
+        var held = new HeldOptics(problem, effects, parallel);
         var lattice = problem.Build(problem.NoChange());
-        return held.Misses(lattice) is { } misses ? new(problem, held, new(problem.NoChange(), lattice, misses), parallel) : null;
+        return held.Misses(lattice) is { } misses ? new(problem, effects, held, new(problem.NoChange(), lattice, misses), parallel) : null;
     }
 
     /// <summary>Takes <see cref="StepsInRound"/> steps. A round that is cancelled leaves no trace.</summary>

@@ -21,11 +21,17 @@ internal sealed class HeldOptics
     private const double SmallChange = 1e-3;
     private const int MostCorrections = 8;
 
-    private readonly SearchProblem _problem;
+    /// <summary>Leaves the chromaticity to the sextupoles. Quadrupoles that served it would keep upsetting the tunes.</summary>
+    private const double QuadrupoleStiffness = 1e4;
 
-    public HeldOptics(SearchProblem problem, ParallelOptions parallel)
+    private readonly SearchProblem _problem;
+    private readonly Quadratic _nearest;
+
+    public HeldOptics(SearchProblem problem, KnobEffects effects, ParallelOptions parallel)
     {
         _problem = problem;
+        double[] stiffness = [.. effects.Focuses.Select(focuses => focuses ? QuadrupoleStiffness : 1)];
+        _nearest = new(Matrix<double>.Build.DiagonalOfDiagonalArray(stiffness), Vector<double>.Build.Dense(stiffness.Length));
         var unchanged = Misses(problem.Build(problem.NoChange()));
         var columns = new Vector<double>[problem.Knobs.Length];
         Parallel.For(0, columns.Length, parallel, knob =>
@@ -65,7 +71,6 @@ internal sealed class HeldOptics
     /// <summary>The nearest settings within <paramref name="ranges"/> that truly hold the constraints; null if none is found.</summary>
     public Settings? Restore(double[] changes, ImmutableArray<KnobRange> ranges)
     {
-        var nearest = new Quadratic(Matrix<double>.Build.DiagonalIdentity(changes.Length), Vector<double>.Build.Dense(changes.Length));
         for (var correction = 0; correction < MostCorrections; correction++)
         {
             var lattice = _problem.Build(changes);
@@ -79,7 +84,7 @@ internal sealed class HeldOptics
                 return new(changes, lattice, misses);
             }
 
-            changes = ConstrainedStep.Take(nearest, changes, ranges, Response, misses);
+            changes = ConstrainedStep.Take(_nearest, changes, ranges, Response, misses);
         }
 
         return null;

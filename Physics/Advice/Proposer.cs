@@ -38,11 +38,11 @@ internal sealed class Proposer
     // Null at a momentum where the healthy ring is not stable itself.
     private readonly HealthyRing?[] _offMomentum, _nearer;
 
-    public Proposer(SearchProblem problem, HeldOptics held, ParallelOptions parallel)
+    public Proposer(SearchProblem problem, KnobEffects effects, HeldOptics held)
     {
         _problem = problem;
         _held = held;
-        _effects = new(problem, parallel);
+        _effects = effects;
         _onMomentum = HealthyAt(0)!;
         _offMomentum = [.. problem.OffMomenta.Select(HealthyAt)];
         _nearer = [.. problem.OffMomenta.Select(delta => HealthyAt(NearerMomentum * delta))];
@@ -68,11 +68,20 @@ internal sealed class Proposer
 
         double Draw(double least, double most) => LogUniform(random, least, most);
 
+        // An error of the optics is mostly local. One step with every quadrupole shows which few are worth moving.
         Descent Optics()
         {
+            var all = Ranges(changes, knob => !IsNonlinear(knob));
+            var dense = new Descent(Linear(from, random), all, Draw(1, 1000), Draw(1, 100), 1) { RestoringRanges = WithSextupoles(all) };
             var mayWiden = random.Next(4) == 0 || !changes.Where((_, knob) => !IsNonlinear(knob)).Any(change => change != 0);
-            var ranges = Ranges(changes, knob => !IsNonlinear(knob) && (mayWiden || changes[knob] != 0));
-            return new(Linear(from, random), ranges, Draw(1, 1000), Draw(1, 100), 3) { RestoringRanges = WithSextupoles(ranges) };
+            var wished = (mayWiden ? dense.From(from.Settings, _problem, _held, cancellation)?.Changes : null) ?? changes;
+            var chosen = Enumerable.Range(0, changes.Length)
+                .Where(knob => !IsNonlinear(knob) && wished[knob] != 0)
+                .OrderByDescending(knob => Math.Abs(wished[knob]))
+                .Take(mayWiden ? (int)Draw(8, 80) : changes.Length)
+                .ToHashSet();
+            var ranges = Ranges(changes, chosen.Contains);
+            return dense with { Ranges = ranges, RestoringRanges = WithSextupoles(ranges), Steps = 4 };
         }
 
         Descent Gentle()
@@ -86,7 +95,7 @@ internal sealed class Proposer
         {
             var inOptics = HasOnlyQuadrupoles || (HasQuadrupoles && random.Next(2) == 0);
             int[] moved = [.. Enumerable.Range(0, changes.Length).Where(knob => changes[knob] != 0 && IsNonlinear(knob) != inOptics)];
-            var count = (int)Math.Ceiling(moved.Length * (inOptics ? Draw(0.1, 0.9) : Draw(0.04, 0.5)));
+            var count = (int)Math.Ceiling(moved.Length * Draw(0.04, 0.5));
             var dropped = moved.OrderBy(knob => Math.Abs(changes[knob]) * Draw(1, 3)).Take(count).ToHashSet();
             var ranges = Ranges(changes, moved.Contains).Select((range, knob) => dropped.Contains(knob) ? default : range);
             return inOptics

@@ -12,8 +12,8 @@ internal sealed class Referee
     /// <summary>The share of aperture that moving every knob must earn, and that a mean change of 100 % must.</summary>
     private const double CountCost = 0.08, SizeCost = 0.2;
 
-    /// <summary>With few knobs, moving all of them is no burden.</summary>
-    private const int LeastKnobCount = 30;
+    /// <summary>With fewer knobs than this, moving all is no burden; with more, each one still is.</summary>
+    private const int LeastKnobCount = 30, MostKnobCount = 100;
 
     /// <summary>The search keeps this far above what is guarded, so that the confirmation rarely finds it below.</summary>
     private const double GuardMargin = 1.02;
@@ -71,7 +71,7 @@ internal sealed class Referee
     private Candidate Scored(Settings settings, Reaches reaches)
     {
         var burden = settings.Changes.Sum(change => change == 0 ? 0 : CountCost + (SizeCost * Math.Abs(change)));
-        var meanBurden = burden / Math.Max(settings.Changes.Length, LeastKnobCount);
+        var meanBurden = burden / Math.Clamp(settings.Changes.Length, LeastKnobCount, MostKnobCount);
         return new(settings, reaches, reaches.Merit - (ShortfallCost * reaches.Shortfall(_guard)) - meanBurden);
     }
 }

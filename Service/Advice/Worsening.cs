@@ -29,7 +29,7 @@ internal static class Worsening
     {
         if (!after.Result.IsValid || (after.Status == Status.Alarm && before.Status != Status.Alarm))
         {
-            return after.Message;
+            return $"the status would be {after.Status.Label()}: {after.Message}";
         }
 
         foreach (var (name, scatter) in Guarded)

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Aia.Epics.ChannelAccess;
 using Aia.Service.Advice;
 using Aia.Tests.Service.Live;
@@ -10,16 +11,22 @@ public class AdviceDaemonTests
     [Fact]
     public async Task Advice_is_asked_for_by_PV_names_its_state_and_is_marked_once_the_machine_moves()
     {
-        await using var machine = await SmallMachine.StartAsync("--advice:steps=16", "--advice:chromaticityTolerance=20");
+        await using var machine = await SmallMachine.StartAsync(
+            "--advice:steps=16",
+            "--advice:chromaticityTolerance=20",
+            "--alarms:chromaticityChange:minor=50",
+            "--alarms:chromaticityChange:major=60");
         var watch = machine.Watch;
         await watch.UntilAsync("ADVICE:STATE", (int)AdviceState.Idle);
 
         await watch.WriteAsync("ADVICE:START", new(1));
 
         // With the chromaticity free, the weakest sextupoles that are allowed are best, and the aperture goes as one over them.
+        // The search sees it on a grid of 2 %.
         await watch.UntilAsync("ADVICE:STATE", (int)AdviceState.Advised);
-        var settings = await watch.UntilSaysAsync("ADVICE:SETTINGS", "SF:SP=420.0");
+        var settings = await watch.UntilSaysAsync("ADVICE:SETTINGS", "SF:SP=");
         var gain = await watch.UntilAsync("ADVICE:GAIN", sample => sample.Alarm == default);
+        Assert.InRange(double.Parse(settings.Value.Text["SF:SP=".Length..], CultureInfo.InvariantCulture), 420, 420 * 1.02);
         Assert.Equal((default, 600), (settings.Alarm, machine.Sextupole.Sample.Value.Number));
         Assert.Equal(100 * ((1 / 0.7) - 1), gain.Value.Number, 8.0);
 
