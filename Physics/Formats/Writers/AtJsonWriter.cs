@@ -38,6 +38,12 @@ internal sealed class AtJsonWriter(Lattice lattice, WriteLog log)
             ["particle"] = new JsonObject { ["name"] = "relativistic" },
             ["description"] = string.Join('\n', log.Notes.Prepend(log.Title)),
         };
+        var harmonics = lattice.Elements.Select(element => element.Cavity?.Tuning(writer._circumferenceM).Harmonic);
+        if (harmonics.Where(harmonic => harmonic >= 1).Min() is { } fundamental)
+        {
+            properties["harmonic_number"] = (long)fundamental;
+        }
+
         return log.Finish($"{{\"atjson\": 1,\n\"properties\": {properties.ToJsonString()},\n\"elements\": [\n{elements}\n]}}\n");
     }
 
