@@ -37,7 +37,8 @@ internal static class FootprintBenchmark
 
     private static void Run(IEnumerable<(string Name, string File)> rings, LatticeFileOptions reading, IEnumerable<int> seeds)
     {
-        Console.WriteLine("| Ring | States | Valid within a third | Valid further out | Valid points | Off by over 1e-3 | Median error | 99 % |");
+        Console.WriteLine(
+            "| Ring | States | Valid within a third | Valid further out | Valid points | Off by over 1e-3 | Median error | 99 % |");
         Console.WriteLine("|---|---|---|---|---|---|---|---|");
         var all = new List<FootprintTrial>();
         var costs = new List<string>();
@@ -70,7 +71,8 @@ internal static class FootprintBenchmark
     {
         var inner = trials.SelectMany(trial => trial.Inner).ToList();
         var outer = trials.SelectMany(trial => trial.Outer).ToList();
-        double[] errors = [.. inner.Concat(outer).Where(point => point.Valid).Select(point => FootprintTrial.Error(point.Tune, point.TrackedTune))];
+        var valid = inner.Concat(outer).Where(point => point.Valid);
+        double[] errors = [.. valid.Select(point => FootprintTrial.Error(point.Tune, point.TrackedTune))];
         Console.WriteLine(
             $"| {name} | {trials.Length} | {Valid(inner):P0} | {Valid(outer):P0} | {errors.Length} "
             + $"| {errors.Count(error => error > 1e-3)} | {errors.Median():0e0} | {errors.Quantile(0.99):0e0} |");

@@ -6,7 +6,7 @@ using Aia.Physics.Optics;
 
 namespace Aia.Benchmarks.Footprints;
 
-/// <summary>One state: random launch points in its tracked x–y aperture, each with its tunes from the invariants and from tracking.</summary>
+/// <summary>One state: random launch points in its tracked x–y aperture, with their tunes found both ways.</summary>
 internal sealed class FootprintTrial
 {
     public const int Turns = 1024;

@@ -106,5 +106,6 @@ internal static class HiddenRingBenchmark
     }
 
     private sealed record Errors(
-        double UntrimmedTune, double Tune, double Chromaticity, double Anharmonicity, double[] Estimated, double[] Tracked, double Lifetime);
+        double UntrimmedTune, double Tune, double Chromaticity, double Anharmonicity,
+        double[] Estimated, double[] Tracked, double Lifetime);
 }

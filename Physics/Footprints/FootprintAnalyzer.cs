@@ -33,7 +33,7 @@ public static class FootprintAnalyzer
     /// <summary>The footprint at one momentum of an analysis, or null where the motion is not stable there.</summary>
     /// <param name="momentum">From <see cref="Analyzer.Analyze"/>.</param>
     /// <param name="options">The launch points.</param>
-    /// <param name="parallel">The threads for tracking, and the cancellation. Null takes all cores. The result does not depend on it.</param>
+    /// <param name="parallel">The threads for tracking, and the cancellation. Null takes all cores.</param>
     /// <exception cref="InputException">An option is out of range.</exception>
     public static Footprint? Analyze(MomentumAnalysis momentum, FootprintOptions options, ParallelOptions? parallel = null)
     {

@@ -144,7 +144,8 @@ internal sealed class LaunchTorus
 
     /// <summary>Takes Newton's step in each harmonic that allows one, and sums what the defect can still do.</summary>
     [MethodImpl(Kernel)]
-    private (double ErrorRad, Harmonic? Culprit) Reshape(AngleGrid grid, Span<Vector256<double>> defect, Span<Complex> advances, in Shear shear)
+    private (double ErrorRad, Harmonic? Culprit) Reshape(
+        AngleGrid grid, Span<Vector256<double>> defect, Span<Complex> advances, in Shear shear)
     {
         Span<Wave> spectrum = stackalloc Wave[(grid.Count / 2) + 1];
         grid.Transform(defect, spectrum);

@@ -52,8 +52,8 @@ internal static class ResonanceCrossings
                 if (Math.Abs(to - from) > LeastChange && m.CommonFactor(n) == 1)
                 {
                     var part = (n - from) / (to - from);
-                    var launch = new LaunchPoint(Along(inner.Launch.XM, outer.Launch.XM, part), Along(inner.Launch.YM, outer.Launch.YM, part));
-                    crossings.Add(new(new(m.X, m.Y, n, 0), launch));
+                    var (xM, yM) = (Along(inner.Launch.XM, outer.Launch.XM, part), Along(inner.Launch.YM, outer.Launch.YM, part));
+                    crossings.Add(new(new(m.X, m.Y, n, 0), new(xM, yM)));
                 }
             }
         }

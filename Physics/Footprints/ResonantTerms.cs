@@ -99,6 +99,7 @@ public sealed record ResonantTerms
     private static Complex[] TermsOf(Polynomial invariant, int degree)
     {
         var monomials = invariant.Monomials;
-        return ResonanceBasis.FromMonomials(monomials, degree, invariant.Coefficients.AsSpan(monomials.First(degree), monomials.Count(degree)));
+        var coefficients = invariant.Coefficients.AsSpan(monomials.First(degree), monomials.Count(degree));
+        return ResonanceBasis.FromMonomials(monomials, degree, coefficients);
     }
 }

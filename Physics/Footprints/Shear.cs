@@ -30,7 +30,7 @@ internal readonly struct Shear
 
     /// <param name="form">The series that gives the shear.</param>
     /// <param name="radii">Of the torus.</param>
-    /// <param name="tune">As measured there. What the series misses of it is of the next order, and so tells how wrong its slope is.</param>
+    /// <param name="tune">As measured there. What the series misses of it is its next order, and tells how wrong its slope is.</param>
     public Shear(NormalForm form, PlanePair radii, PlanePair tune)
     {
         var (ofX, ofY) = form.ShearAt(radii);

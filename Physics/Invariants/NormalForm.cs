@@ -198,7 +198,8 @@ internal sealed record NormalForm(PolynomialMap ToCircles, Polynomial[] Tunes)
             var drive = terms[i] + (Complex.ImaginaryOne * imaginary[i]);
             if (x == 1 - mode && y == mode)
             {
-                Tunes[mode].Coefficients[Tunes[mode].Monomials.IndexOf(new(power.Px, power.Py, 0, 0))] = (drive / own).Imaginary / -Math.Tau;
+                var ofInvariants = Tunes[mode].Monomials.IndexOf(new(power.Px, power.Py, 0, 0));
+                Tunes[mode].Coefficients[ofInvariants] = (drive / own).Imaginary / -Math.Tau;
             }
 
             var divisor = own - Rotation(x, y);

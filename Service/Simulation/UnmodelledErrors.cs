@@ -21,7 +21,8 @@ internal sealed class UnmodelledErrors
         var random = new Random(~options.Seed);
         var correctors = site.Magnets.Where(magnet => magnet.Quantity.Kind == InputKind.Corrector)
             .Select(magnet => magnet.Element).ToHashSet();
-        _magnets = [.. site.Lattice.Elements.Select(MagnetAt).Where(error => error != default(MagnetError) with { Element = error.Element })];
+        _magnets = [.. site.Lattice.Elements.Select(MagnetAt)
+            .Where(error => error != default(MagnetError) with { Element = error.Element })];
         _bpms = site.Bpms.DistinctBy(bpm => bpm.Element)
             .ToDictionary(bpm => bpm.Element, _ => (Pair(options.BpmOffsetUm * 1e-6), Pair(options.BpmGainError)));
 

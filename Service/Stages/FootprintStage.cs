@@ -59,17 +59,18 @@ internal static class FootprintStage
     {
         return
         [
-            Along("FOOT:YAXIS:Y", "Along y: launch y", "mm", 2, footprint => footprint.AlongY, point => MmPerM * point.Launch.YM),
-            Along("FOOT:YAXIS:TUNE:X", "Along y: fractional horizontal tune", "", 5, footprint => footprint.AlongY, point => point.BestTune?.X),
-            Along("FOOT:YAXIS:TUNE:Y", "Along y: fractional vertical tune", "", 5, footprint => footprint.AlongY, point => point.BestTune?.Y),
-            Along("FOOT:XAXIS:X", "Along x: launch x", "mm", 2, footprint => footprint.AlongX, point => MmPerM * point.Launch.XM),
-            Along("FOOT:XAXIS:TUNE:Y", "Along x: fractional vertical tune", "", 5, footprint => footprint.AlongX, point => point.BestTune?.Y),
+            Along("FOOT:YAXIS:Y", "Along y: launch y", "mm", 2, grid => grid.AlongY, point => MmPerM * point.Launch.YM),
+            Along("FOOT:YAXIS:TUNE:X", "Along y: fractional horizontal tune", "", 5, grid => grid.AlongY, point => point.BestTune?.X),
+            Along("FOOT:YAXIS:TUNE:Y", "Along y: fractional vertical tune", "", 5, grid => grid.AlongY, point => point.BestTune?.Y),
+            Along("FOOT:XAXIS:X", "Along x: launch x", "mm", 2, grid => grid.AlongX, point => MmPerM * point.Launch.XM),
+            Along("FOOT:XAXIS:TUNE:Y", "Along x: fractional vertical tune", "", 5, grid => grid.AlongX, point => point.BestTune?.Y),
         ];
 
         static Quantity Along(
             string name, string description, string units, int precision,
             Func<Footprint, IEnumerable<FootprintPoint>> axis, Func<FootprintPoint, double?> read) =>
-            Waveform(name, description, units, precision, Points, view => Stage.In(view) is { } footprint ? axis(footprint).Select(read) : null);
+            Waveform(name, description, units, precision, Points, view =>
+                Stage.In(view) is { } footprint ? axis(footprint).Select(read) : null);
     }
 
     private static IEnumerable<Quantity> Resonances() =>

@@ -31,7 +31,8 @@ internal static class FootprintCharts
         }
 
         var valid = InTunePlane(footprint);
-        var tracked = Trace.Of("Tracked only", Mark.Markers, Ink.Tracked, Whole(footprint, point => point.Valid ? null : point.TrackedTune));
+        var others = Whole(footprint, point => point.Valid ? null : point.TrackedTune);
+        var tracked = Trace.Of("Tracked only", Mark.Markers, Ink.Tracked, others);
         var xRange = Interval.Around([tune.X, .. valid.X, .. tracked.X], 0.15, leastSpan: 0.04)!.Value;
         var yRange = Interval.Around([tune.Y, .. valid.Y, .. tracked.Y], 0.15, leastSpan: 0.04)!.Value;
         return new(Title, X, Y,

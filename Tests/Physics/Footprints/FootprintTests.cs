@@ -94,8 +94,9 @@ public class FootprintTests
     public void The_spread_grows_outwards_and_a_lost_particle_has_no_valid_tune()
     {
         var ring = At(Rotation(0.28, 0.17, 0, Thin(2, K2L)));
+        ImmutableArray<LaunchPoint> diagonal = [new(0.002, 0.002), new(0.012, 0.012), new(0.3, 0.3)];
 
-        var points = FootprintAnalyzer.Analyze(ring, new() { Points = [new(0.002, 0.002), new(0.012, 0.012), new(0.3, 0.3)], TrackedTurns = 256 })!.Points;
+        var points = FootprintAnalyzer.Analyze(ring, new() { Points = diagonal, TrackedTurns = 256 })!.Points;
 
         Assert.InRange(points[1].Spread!.Value / points[0].Spread!.Value, 30, 3000);
         Assert.True(points[2] is { Lost: true, Valid: false, Tune: null, TrackedTune: null });
@@ -132,8 +133,9 @@ public class FootprintTests
     {
         var skew = new Element("skew", ElementKind.Multipole) { SkewKnL = [0, 0.0005] };
         ImmutableArray<LaunchPoint> line = [.. Enumerable.Range(0, 60).Select(i => new LaunchPoint(0.0006 * i, 0.005))];
+        var ring = At(Rotation(0.28, 0.29, 0, skew, Thin(3, K3L)));
 
-        var footprint = FootprintAnalyzer.Analyze(At(Rotation(0.28, 0.29, 0, skew, Thin(3, K3L))), new() { Points = line, TrackedTurns = 4096 })!;
+        var footprint = FootprintAnalyzer.Analyze(ring, new() { Points = line, TrackedTurns = 4096 })!;
 
         AssertValidPointsAgree(footprint);
         Assert.True(footprint.Points[0].Valid);
@@ -180,7 +182,8 @@ public class FootprintTests
         Assert.Equal(["νx − 2νy = 0", "3νx = 1"], terms.Terms.Take(2).Select(term => term.Resonance.ToString()));
     }
 
-    private static MomentumAnalysis At(Lattice lattice, double delta = 0) => Analyzer.Analyze(lattice, new() { Momenta = [delta] }).Momenta[0];
+    private static MomentumAnalysis At(Lattice lattice, double delta = 0) =>
+        Analyzer.Analyze(lattice, new() { Momenta = [delta] }).Momenta[0];
 
     private static void AssertValidPointsAgree(Footprint footprint) => Assert.All(footprint.Points.Where(point => point.Valid), point =>
     {

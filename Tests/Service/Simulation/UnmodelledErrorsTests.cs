@@ -17,7 +17,8 @@ public class UnmodelledErrorsTests
     {
         var machine = new VirtualMachine(Demo, quiet: false);
 
-        var sextupoles = machine.TrueOptics.Lattice.Elements.Zip(Demo.Lattice.Elements).Where(pair => pair.Second.Kind == ElementKind.Sextupole).ToList();
+        var sextupoles = machine.TrueOptics.Lattice.Elements.Zip(Demo.Lattice.Elements)
+            .Where(pair => pair.Second.Kind == ElementKind.Sextupole).ToList();
         var (orbit, state) = (machine.TrueOptics.Orbit(), machine.Snapshot());
 
         AssertRms(30e-6, sextupoles.Select(pair => pair.First.ShiftYM));

@@ -54,7 +54,8 @@ public class FootprintStageTests
         Assert.Matches(@"^\d?nux.* = -?\d+: [\d.]+ %, reference [\d.]+ %, change [\d.]+ %$", Text(view, "TERM:1"));
     }
 
-    private static double[] Numbers(View view, string pv) => [.. view.Catalogue.Pvs.Single(each => each.Name == pv).Read(view)!.Value.Numbers];
+    private static double[] Numbers(View view, string pv) =>
+        [.. view.Catalogue.Pvs.Single(each => each.Name == pv).Read(view)!.Value.Numbers];
 
     private static string Text(View view, string pv) => view.Catalogue.Pvs.Single(each => each.Name == pv).Read(view)!.Value.Text;
 }
