@@ -19,8 +19,9 @@ internal static class Judge
 
         if (view.Result.IsValid)
         {
-            concerns.AddRange(view.Catalogue.Limited.SelectMany(quantity => PassedLimits(quantity, view, previous)));
+            // What a stage objects to is a cause, so it is told before the limits that follow from it.
             concerns.AddRange(view.Catalogue.MachineStages.SelectMany(stage => stage.ConcernsIn(view)));
+            concerns.AddRange(view.Catalogue.Limited.SelectMany(quantity => PassedLimits(quantity, view, previous)));
             concerns.AddRange(view.Catalogue.MachineStages.SelectMany(stage => stage.GaugeDoubts?.Invoke(view) ?? []));
         }
 

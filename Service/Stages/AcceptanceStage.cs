@@ -98,7 +98,7 @@ internal static class AcceptanceStage
     {
         return
         [
-            .. MomentumApertureQuantities.Of(Aperture, LimitStates),
+            .. site.Beam.LacksRf is null ? [] : MomentumApertureQuantities.Of(Aperture, LimitStates),
             Dispersion("DISP:D1:X", "First-order dispersion at the BPMs", point => point.D1.XM),
             Dispersion("DISP:D2:X", "Second-order dispersion at the BPMs", point => point.D2.XM),
             Dispersion("DISP:D3:X", "Third-order dispersion at the BPMs", point => point.D3.XM),

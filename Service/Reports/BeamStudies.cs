@@ -1,8 +1,9 @@
 using Aia.Service.Machine;
 using Aia.Service.Pipeline;
 using Aia.Service.Reports.Analysis;
+using Aia.Service.Stages;
 
-namespace Aia.Service.Stages;
+namespace Aia.Service.Reports;
 
 internal static class BeamStudies
 {
