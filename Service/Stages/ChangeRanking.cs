@@ -6,7 +6,7 @@ using Aia.Service.Sites;
 namespace Aia.Service.Stages;
 
 /// <summary>What a change does to the reference state.</summary>
-/// <param name="ApertureChange">A share of the reference, as the mean of both sides. −1 where the ring holds no beam, and null if unknown.</param>
+/// <param name="ApertureChange">A share of the reference on the worse side, as DA:LOSS is. −1 with no beam; null if unknown.</param>
 /// <param name="TuneChange">Null where the ring holds no beam, or if unknown.</param>
 internal sealed record Effect(double? ApertureChange, PlanePair? TuneChange)
 {
@@ -39,7 +39,9 @@ internal sealed record Effect(double? ApertureChange, PlanePair? TuneChange)
             return new(null, null);
         }
 
-        var ratio = (after.Aperture?.PlusM + after.Aperture?.MinusM) / (before.Aperture?.PlusM + before.Aperture?.MinusM);
+        var ratio = after.Aperture is { } now && before.Aperture is { } then
+            ? Math.Min(now.PlusM / then.PlusM, now.MinusM / then.MinusM)
+            : (double?)null;
         return after.Tune is { } tune
             ? new(double.IsFinite(ratio ?? double.NaN) ? ratio - 1 : null, new(tune.X - oldTune.X, tune.Y - oldTune.Y))
             : new(-1, null);
@@ -47,7 +49,7 @@ internal sealed record Effect(double? ApertureChange, PlanePair? TuneChange)
 
     public override string ToString()
     {
-        var aperture = ApertureChange is { } share ? $"{100 * share:+0.0;-0.0;0.0} %" : "unknown";
+        var aperture = ApertureChange is { } share ? $"{100 * share:+0;-0;0} %" : "unknown";
         var lifetime = LifetimeChange is { } longer ? $", lifetime {100 * longer:+0;-0;0} %" : "";
         var injection = EfficiencyChange is { } more ? $", injection {100 * more:+0;-0;0} %" : "";
         return TuneChange is { } tune
