@@ -1,5 +1,6 @@
 using System.Diagnostics.Metrics;
 using Aia.Service.Pipeline;
+using Aia.Service.Sites;
 
 namespace Aia.Service.Live;
 
@@ -62,6 +63,7 @@ internal sealed class HealthMonitor : IAsyncDisposable
                 Heartbeat = board.View.Health.Heartbeat + (pipeline.IsProgressing ? 1 : 0),
                 Inputs = readings.Length,
                 ConnectedInputs = readings.Count(reading => reading.IsConnected),
+                BeamCurrent = board.View.Site.Find(InputKind.BeamCurrent) is { } current ? newest[current.Index] : null,
                 UpdatesPerSecond = (pipeline.Trigger.Updates - updates) / Math.Max(clock.GetElapsedTime(since).TotalSeconds, Period.TotalSeconds / 2),
                 Latency = pipeline.Latency,
                 SkippedStates = pipeline.Trigger.Skipped,

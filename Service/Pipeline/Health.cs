@@ -1,3 +1,5 @@
+using Aia.Service.Sites;
+
 namespace Aia.Service.Pipeline;
 
 /// <summary>How the daemon is doing. It is renewed every second.</summary>
@@ -8,6 +10,9 @@ internal sealed record Health
     public int Inputs { get; init; }
 
     public int ConnectedInputs { get; init; }
+
+    /// <summary>The newest reading, which causes no result of its own. Null in a replay, and where the site has none.</summary>
+    public Reading? BeamCurrent { get; init; }
 
     public double UpdatesPerSecond { get; init; }
 

@@ -10,6 +10,7 @@ internal static class AllStages
     public static ImmutableArray<QuantityGroup> Groups { get; } =
     [
         FirstStage.Group,
+        OpticsStage.Stage,
         TrackingStage.Stage,
         AcceptanceStage.Stage,
         FootprintStage.Stage,

@@ -1,4 +1,5 @@
 using Aia.Service.Pipeline;
+using Aia.Service.Sites;
 using static Aia.Service.Pipeline.Quantity;
 
 namespace Aia.Service.Stages;
@@ -22,8 +23,11 @@ internal static class DaemonGroups
     public static QuantityGroup Health { get; } = new("health", "Health")
     {
         Shows = view => view.Health,
-        Quantities = _ =>
+        Quantities = site =>
         [
+            .. site.Find(InputKind.BeamCurrent) is null
+                ? Array.Empty<Quantity>()
+                : [Number("INPUTS:CURRENT", "Beam current, as last read", "mA", 1, BeamCurrentMa)],
             Count("INPUTS:TOTAL", "Inputs of the site", view => view.Health.Inputs),
             Count("INPUTS:CONNECTED", "Inputs that are connected", view => view.Health.ConnectedInputs),
             Number("INPUTS:RATE", "Values arriving", "Hz", 0, view => view.Health.UpdatesPerSecond),
@@ -47,6 +51,13 @@ internal static class DaemonGroups
             .. AdviceStage.Controls,
         ],
     };
+
+    /// <summary>Null where it cannot be read. A replay has only that of its result.</summary>
+    public static double? BeamCurrentMa(View view) =>
+        view.Site.Find(InputKind.BeamCurrent) is { } input
+        && (view.Health.BeamCurrent ?? view.Result.State[input.Index]) is { IsUsable: true } reading
+            ? reading.Value * input.Scale
+            : null;
 
     private static void Restore(IRequests requests, double number)
     {
