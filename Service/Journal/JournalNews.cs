@@ -7,11 +7,7 @@ namespace Aia.Service.Journal;
 /// <summary>What the operator was told, and the change most to blame if that is known yet.</summary>
 internal sealed record Verdict(string Status, string Message, string? Cause)
 {
-    public static Verdict Of(View view)
-    {
-        var isRanked = view.Status != Pipeline.Status.Ok && ReferenceEquals(RankingStage.Stage.ResultIn(view), view.Result);
-        return new(view.Status.Label(), view.Message, isRanked ? RankingStage.Stage.In(view)?.Lines().FirstOrDefault() : null);
-    }
+    public static Verdict Of(View view) => new(view.Status.Label(), view.Message, Blame.RankingIn(view)?.Lines().FirstOrDefault());
 }
 
 /// <summary>Numbers that belong to the result with that sequence number and time.</summary>

@@ -45,10 +45,13 @@ internal sealed class JournalReader(string path) : IDisposable
             : "NULL");
         var rows = _database.Query(
             $"SELECT time_ns, {string.Join(", ", columns)} {InRange}",
-            row => (Point: new TrendPoint(Time(row, 0)!.Value, [.. keys.Select((_, i) => Real(row, i + 1))]), Stopped: Time(row, keys.Count + 1)),
+            row => (
+                Point: new TrendPoint(Time(row, 0)!.Value, [.. keys.Select((_, i) => Real(row, i + 1))]),
+                Stopped: Time(row, keys.Count + 1)),
             ToNanoseconds(from),
             ToNanoseconds(to));
-        return rows.SelectMany(row => row.Stopped is { } stopped ? [row.Point, new(stopped, new double?[keys.Count])] : new[] { row.Point });
+        return rows.SelectMany(row =>
+            row.Stopped is { } stopped ? [row.Point, new(stopped, new double?[keys.Count])] : new[] { row.Point });
     }
 
     /// <summary>The states as the daemon computed them, each with the fit that it held.</summary>
@@ -60,7 +63,10 @@ internal sealed class JournalReader(string path) : IDisposable
     {
         MachineState? held = null;
         var rows = _database.Query(
-            $"SELECT id, time_ns {InRange}", row => (row.GetInt64(0), ToTime(row.GetInt64(1)), Time(row, 2)), ToNanoseconds(from), ToNanoseconds(to));
+            $"SELECT id, time_ns {InRange}",
+            row => (row.GetInt64(0), ToTime(row.GetInt64(1)), Time(row, 2)),
+            ToNanoseconds(from),
+            ToNanoseconds(to));
         foreach (var (id, time, stopped) in rows)
         {
             if (Read(site, "id = @0", id) is not var (state, fitTime))
@@ -74,6 +80,38 @@ internal sealed class JournalReader(string path) : IDisposable
             yield return new(state with { FitFrom = held }, stopped);
         }
     }
+
+    /// <summary>The verdicts since the last OK before a time, in the order in which they were given. It needs the present schema.</summary>
+    public IEnumerable<PastVerdict> VerdictsSince(DateTimeOffset from)
+    {
+        // Results from before verdicts were kept, or whose verdict has been pruned, speak for themselves.
+        const string Sql = """
+            WITH start AS (
+                SELECT coalesce((SELECT id FROM results WHERE time_ns <= @0 AND status = 'OK' ORDER BY time_ns DESC LIMIT 1), 0) AS id),
+            said AS (
+                SELECT id AS result, 0 AS place, time_ns, status, message, NULL AS cause FROM results
+                WHERE id >= (SELECT id FROM start) AND id < coalesce((SELECT min(result) FROM verdicts), 1 << 62)
+                UNION ALL SELECT result, id, time_ns, status, message, cause FROM verdicts WHERE result >= (SELECT id FROM start))
+            SELECT r.run, said.time_ns, r.time_ns, said.status, said.message, said.cause,
+                (SELECT value FROM numbers WHERE result = r.id AND quantity = @1), (SELECT last_seen_ns FROM runs WHERE runs.id = r.run)
+            FROM said JOIN results AS r ON r.id = said.result ORDER BY said.result, said.place
+            """;
+        return _database.Query(Sql, Read, ToNanoseconds(from), _database.QuantityIds().GetValueOrDefault("da_loss_percent"));
+
+        static PastVerdict Read(SqliteDataReader row) => new(
+            row.GetInt64(0),
+            ToTime(row.GetInt64(1)),
+            ToTime(row.GetInt64(2)),
+            new(row.GetString(3), row.GetString(4), row.IsDBNull(5) ? null : row.GetString(5)),
+            Real(row, 6),
+            ToTime(row.GetInt64(7)));
+    }
+
+    /// <summary>The verdict on the result that was in force at a time; null before the first.</summary>
+    public Verdict? VerdictAt(DateTimeOffset time) => _database.Query(
+        "SELECT status, message FROM results WHERE time_ns <= @0 ORDER BY time_ns DESC, id DESC LIMIT 1",
+        row => new Verdict(row.GetString(0), row.GetString(1), null),
+        ToNanoseconds(time)).FirstOrDefault();
 
     public void Dispose() => _database.Dispose();
 
@@ -89,7 +127,8 @@ internal sealed class JournalReader(string path) : IDisposable
             var sql = $"SELECT run, time_ns, fit_from_ns, inputs FROM results JOIN states USING (id) WHERE {condition} LIMIT 1";
             return _database.Query(sql, row => (StateOf(row), Time(row, 2)), value).First();
         }
-        catch (Exception failure) when (failure is InvalidDataException or IOException or InvalidOperationException or JsonException or SqliteException)
+        catch (Exception failure)
+            when (failure is InvalidDataException or IOException or InvalidOperationException or JsonException or SqliteException)
         {
             return null;
         }
@@ -102,7 +141,8 @@ internal sealed class JournalReader(string path) : IDisposable
     {
         if (_inputsOfRun.Run != run)
         {
-            var pvs = _database.Query("SELECT pvs FROM runs WHERE id = @0", row => JsonSerializer.Deserialize<string[]>(row.GetString(0))!, run).Single();
+            var pvs = _database.Query(
+                "SELECT pvs FROM runs WHERE id = @0", row => JsonSerializer.Deserialize<string[]>(row.GetString(0))!, run).Single();
             _inputsOfRun = (run, [.. pvs.Select(site.Find)]);
         }
 
