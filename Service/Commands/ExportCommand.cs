@@ -15,7 +15,8 @@ internal static class ExportCommand
         folder.Required = true;
         var alarmRoot = OptionValues.Named<string>("--alarm-root", "NAME", "The name of the alarm server's configuration.");
         alarmRoot.DefaultValueFactory = _ => "Accelerator";
-        var command = new Command("export", "Write Phoebus and PyDM displays, an archiver PV list and a Phoebus alarm configuration.");
+        var command = new Command(
+            "export", "Write Phoebus and PyDM displays, an archiver PV list, a Phoebus alarm configuration and a pvAccess database.");
         command.AddAll(folder, alarmRoot);
         var site = new SiteArgument(command);
         command.SetAction(parsed =>

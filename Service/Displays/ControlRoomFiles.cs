@@ -10,7 +10,7 @@ namespace Aia.Service.Displays;
 /// <summary>The files that <c>aia export</c> writes, all from the table of PVs.</summary>
 internal static partial class ControlRoomFiles
 {
-    private const string Overview = "aia-overview.bob", Detail = "aia-detail.bob";
+    private const string Overview = "aia-overview.bob";
 
     /// <summary>The archiver stores a waveform at its full capacity each time, so the long ones are left to the journal.</summary>
     private const int LongestArchivedWaveform = 64;
@@ -22,12 +22,20 @@ internal static partial class ControlRoomFiles
     {
         var catalogue = AllStages.CatalogueOf(site);
         var (screens, pvs, prefix) = (new Screens(catalogue), catalogue.Pvs, site.Options.Prefix);
-        var archived = pvs.Where(pv => pv.Write is null && pv.Group != WhatIfStage.Stage && (pv.IsText || pv.Capacity <= LongestArchivedWaveform));
+        (string Button, string File, Screen Screen)[] linked =
+        [
+            ("Physics detail", "aia-detail.bob", screens.Detail()),
+            ("Every number", "aia-numbers.bob", screens.Numbers()),
+            ("Compare", "aia-compare.bob", screens.Comparison()),
+        ];
+        var archived = pvs.Where(pv => pv.Write is null && pv.Group != WhatIfStage.Stage)
+            .Where(pv => pv.IsText || pv.Capacity <= LongestArchivedWaveform);
         return
         [
-            (Overview, Xml(PhoebusDisplay.From(screens.Overview(Detail), prefix))),
-            (Detail, Xml(PhoebusDisplay.From(screens.Detail(), prefix))),
-            ("aia-overview.ui", Xml(PydmDisplay.From(screens.Overview(detailFile: null)))),
+            (Overview, Xml(PhoebusDisplay.From(screens.Overview([.. linked.Select(each => (each.Button, each.File))]), prefix))),
+            .. linked.Select(each => (each.File, Xml(PhoebusDisplay.From(each.Screen, prefix)))),
+            ("aia-overview.ui", Xml(PydmDisplay.From(screens.Overview(links: [])))),
+            (PvAccessDatabase.FileName, PvAccessDatabase.From(catalogue)),
             ("aia-archive.txt", string.Concat(archived.Select(pv => $"{PvName.Scheme}{prefix}{pv.Name}\n"))),
             ("aia-alarms.xml", Xml(Alarms(site, pvs, alarmRoot))),
         ];
@@ -53,7 +61,8 @@ internal static partial class ControlRoomFiles
                 Entry("guidance", "What to do", Guidance(pv, prefix)),
                 Entry("display", "Overview", Overview)))));
 
-        static XElement Entry(string tag, string title, string details) => new(tag, new XElement("title", title), new XElement("details", details));
+        static XElement Entry(string tag, string title, string details) =>
+            new(tag, new XElement("title", title), new XElement("details", details));
     }
 
     /// <summary>With the site's prefix before each PV that it names.</summary>

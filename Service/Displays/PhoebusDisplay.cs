@@ -50,6 +50,16 @@ internal static class PhoebusDisplay
                     new XElement("file", link.FileName),
                     new XElement("target", "tab"),
                     new XElement("description", link.Text)))),
+            Press press => Frame(
+                "action_button",
+                "3.0.0",
+                new XElement("pv_name", prefix + press.Pv),
+                new XElement("actions", new XElement(
+                    "action",
+                    new XAttribute("type", "write_pv"),
+                    new XElement("pv_name", prefix + press.Pv),
+                    new XElement("value", 1),
+                    new XElement("description", press.Text)))),
             _ => throw new ArgumentOutOfRangeException(nameof(widget)),
         };
 

@@ -15,6 +15,7 @@ internal static class PydmDisplay
     private static readonly (string Class, string Base, string Module)[] Classes =
     [
         ("PyDMLabel", "QLabel", "pydm.widgets.label"),
+        ("PyDMPushButton", "QPushButton", "pydm.widgets.pushbutton"),
         ("PyDMTimePlot", "QGraphicsView", "pydm.widgets.timeplot"),
         ("PyDMWaveformPlot", "QGraphicsView", "pydm.widgets.waveformplot"),
     ];
@@ -65,20 +66,39 @@ internal static class PydmDisplay
             Property("timeSpan", "double", 3600),
             Property("updateInterval", "double", 1)),
         Graph graph => Frame("PyDMWaveformPlot", $"graph{index}", widget.Box, Plot(graph), List("xLabels", [graph.XLabel])),
+        Press press => Frame(
+            "PyDMPushButton",
+            $"button{index}",
+            widget.Box,
+            Property("text", "string", press.Text),
+            Property("pressValue", "string", 1),
+            Property("channel", "string", Channel(press.Pv))),
         _ => throw new ArgumentOutOfRangeException(nameof(widget)),
     };
 
     private static XElement[] Plot(Graph graph) =>
     [
-        List("yAxes", [new JsonObject { ["name"] = AxisName, ["orientation"] = "left", ["label"] = graph.YLabel, ["minRange"] = 0, ["maxRange"] = 1, ["autoRange"] = true }.ToJsonString()]),
+        List("yAxes", [Axis(graph.YLabel).ToJsonString()]),
         Property("title", "string", WebUtility.HtmlEncode(graph.Title)),
         Property("showLegend", "bool", graph.Curves.Length > 1),
         List("curves", graph.Curves.Select(Describe)),
     ];
 
+    private static JsonObject Axis(string label) => new()
+    {
+        ["name"] = AxisName,
+        ["orientation"] = "left",
+        ["label"] = label,
+        ["minRange"] = 0,
+        ["maxRange"] = 1,
+        ["autoRange"] = true,
+    };
+
     private static string Describe(Curve curve)
     {
-        var json = curve.XPv is null ? new JsonObject { ["channel"] = Channel(curve.YPv) } : new JsonObject { ["x_channel"] = Channel(curve.XPv), ["y_channel"] = Channel(curve.YPv) };
+        var json = curve.XPv is null
+            ? new JsonObject { ["channel"] = Channel(curve.YPv) }
+            : new JsonObject { ["x_channel"] = Channel(curve.XPv), ["y_channel"] = Channel(curve.YPv) };
         json["name"] = curve.Name;
         json["color"] = ColorTranslator.ToHtml(curve.Colour);
         json["lineStyle"] = curve.Markers ? NoLine : SolidLine;
@@ -98,14 +118,18 @@ internal static class PydmDisplay
         "widget",
         new XAttribute("class", type),
         new XAttribute("name", name),
-        Property("geometry", "rect", new XElement[] { new("x", box.X), new("y", box.Y), new("width", box.Width), new("height", box.Height) }),
+        Property(
+            "geometry", "rect", new XElement[] { new("x", box.X), new("y", box.Y), new("width", box.Width), new("height", box.Height) }),
         content);
 
     /// <summary>A point is 4/3 of a pixel.</summary>
-    private static XElement Font(int sizePx, bool bold) => Property("font", "font", new XElement[] { new("pointsize", sizePx * 3 / 4), new("bold", bold) });
+    private static XElement Font(int sizePx, bool bold) =>
+        Property("font", "font", new XElement[] { new("pointsize", sizePx * 3 / 4), new("bold", bold) });
 
-    private static XElement List(string name, IEnumerable<string> items) => Property(name, "stringlist", items.Select(item => new XElement("string", item)));
+    private static XElement List(string name, IEnumerable<string> items) =>
+        Property(name, "stringlist", items.Select(item => new XElement("string", item)));
 
     /// <summary>stdset="0" sets a property by its name, which PyDM's own need, and Qt's accept.</summary>
-    private static XElement Property(string name, string type, object value) => new("property", new XAttribute("name", name), new XAttribute("stdset", 0), new XElement(type, value));
+    private static XElement Property(string name, string type, object value) =>
+        new("property", new XAttribute("name", name), new XAttribute("stdset", 0), new XElement(type, value));
 }

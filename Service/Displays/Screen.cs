@@ -28,3 +28,6 @@ internal sealed record Curve(string Name, string? XPv, string YPv, Color Colour,
 
 /// <summary>A button that opens another screen.</summary>
 internal sealed record Link(Rectangle Box, string Text, string FileName) : Widget(Box);
+
+/// <summary>A button that writes 1 to one of the daemon's controls.</summary>
+internal sealed record Press(Rectangle Box, string Text, string Pv) : Widget(Box);
