@@ -1,56 +1,69 @@
 using System.Diagnostics;
 using System.Text;
+using System.Text.Json.Nodes;
+using Aia.Service.Live;
 using Aia.Service.Pipeline;
 using Aia.Service.Reports;
-using Aia.Service.Reports.Trends;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Web;
 
-/// <summary>Pushes the newest view to each open page, as server-sent events. Nothing queues up, so a slow browser only misses updates.</summary>
+/// <summary>
+/// Pushes the newest view to each open page, as server-sent events. Nothing queues up: a slow browser only misses updates.
+/// </summary>
 internal sealed class PageFeed(WebSources sources, ILogger logger, CancellationToken stopping)
 {
-    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(100), Heartbeat = TimeSpan.FromSeconds(1), TrendPeriod = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(100), Heartbeat = TimeSpan.FromSeconds(1);
 
     private readonly Lock _drawing = new();
-    private (View View, byte[] Json)? _charts;
+    private (View View, Task<byte[]> Json)? _physics;
 
     public async Task StreamAsync(HttpContext context)
     {
-        var span = JsonApi.TrendSpan(context.Request);
+        var (query, span) = (context.Request.Query, JsonApi.TrendSpan(context.Request));
+        var (isPhysics, trended) = (query["view"] == "physics", query["trend"].ToString());
+        var history = new Lazy<PageHistory>(() => new(sources, span, trended, logger));
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, stopping);
         using var timer = new PeriodicTimer(Glance);
         context.Response.ContentType = "text/event-stream";
         try
         {
             await SendAsync("setup", Json.ToUtf8(PageStatus.Setup(sources, ControlPolicy.Refusal(context, sources))));
-            var (trend, told, drawn, trended) = (ReadTrend(span), default(Sent), default(Sent), default(Sent));
+            var (told, drawn) = (default(Sent), default(Sent));
+
+            // The journal is read, and charts are drawn, beside this loop, so that no alarm waits for them.
+            Task<JsonObject?>? looking = null;
+            Task<byte[]>? drawing = null;
             do
             {
                 var (view, now) = (sources.Board.View, sources.Now());
                 if (!ReferenceEquals(view, told.View) || told.Age >= Heartbeat)
                 {
-                    if (view.Result.Sequence > 0 && view.Result.Sequence != told.View?.Result.Sequence)
-                    {
-                        trend.Add(TrendPoint.Of(view, trend.Quantities));
-                    }
-
-                    await SendAsync("status", Json.ToUtf8(PageStatus.From(view, now)));
+                    await SendAsync("status", Json.ToUtf8(PageStatus.From(view, now, isPhysics)));
                     told = Sent.Now(view);
                 }
 
-                if (!LooksAlike(view, drawn.View) && drawn.Age >= Heartbeat)
+                if (!isPhysics && looking is not { IsCompleted: false })
                 {
-                    await SendAsync("charts", Charts(view));
-                    drawn = Sent.Now(view);
+                    if (looking is not null && await looking is { } news)
+                    {
+                        await SendAsync("history", Json.ToUtf8(news));
+                    }
+
+                    looking = Task.Run(() => history.Value.News(view, now), ending.Token);
                 }
 
-                if (trended.Age >= (view.Result.Sequence == trended.View?.Result.Sequence ? TrendPeriod : Heartbeat))
+                if (drawing is { IsCompleted: true })
                 {
-                    trend.ForgetBefore(now - span);
-                    await SendAsync("charts", Json.ToUtf8(PageCharts.ToJson([("apertureTrend", trend.ApertureChart(now, "Local time")), ("tuneTrend", trend.TuneChart(now, "Local time"))])));
-                    trended = Sent.Now(view);
+                    await SendAsync("physics", await drawing);
+                    drawing = null;
+                }
+
+                if (isPhysics && drawing is null && !LooksAlike(view, drawn.View) && drawn.Age >= Heartbeat)
+                {
+                    drawing = PhysicsAsync(view);
+                    drawn = Sent.Now(view);
                 }
             }
             while (await timer.WaitForNextTickAsync(ending.Token));
@@ -62,34 +75,33 @@ internal sealed class PageFeed(WebSources sources, ILogger logger, CancellationT
 
         async Task SendAsync(string name, byte[] json)
         {
-            await context.Response.Body.WriteAsync((byte[])[.. Encoding.ASCII.GetBytes($"event: {name}\ndata: "), .. json, .. "\n\n"u8], ending.Token);
+            byte[] message = [.. Encoding.ASCII.GetBytes($"event: {name}\ndata: "), .. json, .. "\n\n"u8];
+            await context.Response.Body.WriteAsync(message, ending.Token);
             await context.Response.Body.FlushAsync(ending.Token);
         }
     }
 
+    /// <summary>The answers to requests change often, and no chart shows them.</summary>
     private static bool LooksAlike(View view, View? other) =>
-        ReferenceEquals(view.Result, other?.Result) && ReferenceEquals(view.Answers, other.Answers) && view.Late.SetEquals(other.Late);
+        ReferenceEquals(view.Result, other?.Result)
+        && ReferenceEquals(view.Reference, other.Reference)
+        && view.Late.SetEquals(other.Late)
+        && view.Catalogue.Stages.All(stage => stage.Mirror is not null || ReferenceEquals(stage.SourceIn(view), stage.SourceIn(other)));
 
     /// <summary>Drawn once for all pages.</summary>
-    private byte[] Charts(View view)
+    private Task<byte[]> PhysicsAsync(View view)
     {
         lock (_drawing)
         {
-            _charts = LooksAlike(view, _charts?.View) ? _charts : (view, Json.ToUtf8(PageCharts.From(view)));
-            return _charts!.Value.Json;
+            _physics = LooksAlike(view, _physics?.View) ? _physics : (view, BackgroundThreads.RunAsync("charts", Draw));
+            return _physics!.Value.Json;
         }
-    }
 
-    /// <summary>The page plots the estimate alone, since a result's tracking comes later. A broken journal must not take the page down.</summary>
-    private Trend ReadTrend(TimeSpan span)
-    {
-        var trend = new Trend(span, Trend.Usual.Select(key => sources.Runner.Catalogue[key]));
-        if (sources.Fill(trend, span) is { } fault)
+        byte[] Draw() => Json.ToUtf8(new JsonObject
         {
-            logger.LogWarning("The page's trends start now: {Reason}", fault);
-        }
-
-        return trend;
+            ["charts"] = ChartJson.From(PageCharts.From(view)),
+            ["tables"] = ChartJson.From(PageCharts.Tables(view)),
+        });
     }
 
     private readonly record struct Sent(View? View, long Timestamp)

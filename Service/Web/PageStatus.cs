@@ -1,19 +1,17 @@
 using System.Text.Json.Nodes;
-using Aia.Epics.ChannelAccess;
 using Aia.Service.Live;
 using Aia.Service.Pipeline;
 using Aia.Service.Reports;
-using Aia.Service.Reports.Analysis;
 using Aia.Service.Simulation;
 using Aia.Service.Sites;
 using Aia.Service.Stages;
 
 namespace Aia.Service.Web;
 
-/// <summary>What the head of the page shows. Only the page reads these keys.</summary>
+/// <summary>All that the page shows besides its charts. Only the page reads these keys.</summary>
 internal static class PageStatus
 {
-    private const int MostListed = 30;
+    private const int MostProblemsListed = 30;
 
     /// <summary>What does not change while a page is connected.</summary>
     public static JsonObject Setup(WebSources sources, string? refusal) => new()
@@ -21,6 +19,7 @@ internal static class PageStatus
         ["build"] = PageFiles.Build,
         ["site"] = sources.Site.Name,
         ["replay"] = sources.IsReplay,
+        ["hasJournal"] = sources.Journal is not null,
         ["refusal"] = refusal,
         ["scenarios"] = Json.Array(sources.TriggerScenario is null ? [] : Scenarios.All, each => new JsonObject
         {
@@ -28,74 +27,93 @@ internal static class PageStatus
             ["title"] = each.Title,
             ["description"] = each.Description,
         }),
-        ["supplies"] = Json.Array(sources.Site.Inputs.Where(input => input.IsSupply), input => new JsonObject
+        ["settings"] = Json.Array(sources.Site.Inputs.Where(input => input.IsSetting), input => new JsonObject
         {
             ["pv"] = input.SetpointPv ?? input.Pv,
             ["label"] = input.Label,
             ["unit"] = input.Unit,
         }),
+        ["quantities"] = Json.Array(sources.Runner.Catalogue.Numbers, quantity => new JsonObject
+        {
+            ["key"] = quantity.Key,
+            ["heading"] = quantity.Heading,
+            ["precision"] = quantity.Precision,
+            ["group"] = quantity.Group.Title,
+            ["headline"] = quantity.IsHeadline,
+        }),
+        ["lacks"] = Json.Array(
+            sources.Runner.Catalogue.Groups.OfType<Stage>().Except(sources.Runner.Catalogue.Stages)
+                .GroupBy(stage => stage.Lacks(sources.Site)),
+            stages => $"Not computed: {string.Join(", ", stages.Select(stage => stage.Title))}. {Shown.Sentence(stages.Key!)}"),
     };
 
-    public static JsonObject From(View view, DateTimeOffset now)
+    /// <param name="view">The newest.</param>
+    /// <param name="now">The time against which it ages.</param>
+    /// <param name="isPhysics">Whether the physicists' view is open, which lists every number and the inputs' problems.</param>
+    public static JsonObject From(View view, DateTimeOffset now, bool isPhysics)
     {
-        var (result, changes) = (view.Result, RankingStage.Stage.In(view)?.Changes ?? []);
-        var nearest = FirstStage.NearestResonance(view);
+        var (result, ranking) = (view.Result, RankingStage.Stage.In(view));
         return new()
         {
             ["seq"] = result.Sequence > 0 ? result.Sequence : null,
             ["time"] = Json.Time(result.State.Time),
             ["ageS"] = result.Sequence > 0 ? (now - result.State.Time).TotalSeconds : null,
-            ["status"] = view.Status.Label(),
-            ["severity"] = Json.Name(view.Status.Severity()),
-            ["message"] = view.Message,
+            ["word"] = view.Status.Word(),
+            ["severity"] = view.Status.Colour(),
+            ["message"] = Shown.Sentence(view.Message),
             ["stale"] = view.IsStale,
-            ["aperture"] = new JsonObject { ["plus"] = Side(view, "plus"), ["minus"] = Side(view, "minus") },
-            ["trackingIsCurrent"] = ReferenceEquals(TrackingStage.Stage.ResultIn(view), result),
-            ["tune"] = StudyJson.Pair(result.Tune),
-            ["tuneSeverity"] = Json.Name(SeverityOf(view, "resonance_distance")),
-            ["referenceTune"] = StudyJson.Pair(view.Reference?.Result.Tune),
-            ["chromaticity"] = StudyJson.Pair(result.Analysis?.Chromaticity),
-            ["nearestResonance"] = nearest is { } line ? new JsonObject { ["line"] = line.ToString(), ["distance"] = line.Distance } : null,
-            ["reference"] = view.Reference is { } reference ? new JsonObject { ["time"] = Json.Time(reference.Result.State.Time), ["marked"] = reference.IsMarked } : null,
+            ["findings"] = Json.Array(view.Concerns.Told(), concern => Finding(concern.Status, concern.Message)),
+            ["current"] = view.Site.Find(InputKind.BeamCurrent) is null
+                ? null
+                : $"{Shown.Digits(DaemonGroups.BeamCurrentMa(view), 1)} mA",
+            ["answers"] = PlainAnswers.From(view),
+            ["tiles"] = PageTiles.From(view),
+            ["reference"] = view.Reference is { } reference ? Reference(reference) : null,
             ["markWarning"] = ReferenceKeeper.WarningOfMarking(view),
-            ["changes"] = RankingStage.Stage.In(view) is null ? null : Json.Array(changes.Take(MostListed), ResultJson.Change),
-            ["changeCount"] = changes.Length,
+            ["changes"] = ranking is null || view.Status.IsBlind() ? null : Shown.Changes(ranking),
+            ["changesAreBehind"] = RankingStage.Stage.IsBehind(view),
+            ["advice"] = AdviceApi.ToJson(view),
             ["inputs"] = Inputs(view),
+            ["numbers"] = isPhysics ? Json.Array(view.Catalogue.Numbers, quantity => Number(quantity, view)) : null,
         };
     }
 
-    /// <summary>A tile has the alarm of its PVs.</summary>
-    private static AlarmSeverity SeverityOf(View view, params string[] keys) =>
-        keys.Select(key => view.Catalogue[key].ConcernIn(view)).OfType<Concern>().Worst().Severity();
+    private static JsonObject Finding(Status status, string message) =>
+        new() { ["word"] = status.Word(), ["severity"] = status.Colour(), ["message"] = message };
 
-    private static JsonObject Side(View view, string side)
+    private static JsonObject Reference(Reference reference) => new()
     {
-        var (estimate, tracked) = (view.Catalogue[$"da_x_{side}_mm"], view.Catalogue[$"da_tracked_x_{side}_mm"]);
-        var referenceMm = view.Reference is { } reference ? estimate.ValidIn(reference.View) : null;
+        ["time"] = Json.Time(reference.Result.State.Time),
+        ["marked"] = reference.IsMarked,
+        ["note"] = reference.Note,
+    };
+
+    /// <summary>A concern about the whole model is in the banner, and would stand on every line.</summary>
+    private static JsonObject Number(Quantity quantity, View view)
+    {
+        var own = quantity.Group.Doubts(view).Where(doubt => doubt.Topic != Topic.Model);
+        var concern = quantity.ConcernAmong(own, view);
         return new()
         {
-            ["severity"] = Json.Name(SeverityOf(view, estimate.Key, tracked.Key, "da_disagreement_percent")),
-            ["mm"] = Json.Number(estimate.Read(view)?.Number),
-            ["referenceMm"] = Json.Number(referenceMm),
-            ["minorMm"] = Json.Number(LimitMm(rule => rule.Minor)),
-            ["majorMm"] = Json.Number(LimitMm(rule => rule.Major)),
-            ["trackedMm"] = Json.Number(tracked.Read(view)?.Number),
+            ["value"] = Json.Number(quantity.ValidIn(view)),
+            ["reference"] = Json.Number(quantity.InReference(view)),
+            ["behind"] = !ReferenceEquals(quantity.Group.ResultIn(view), view.Result),
+            ["severity"] = concern?.Status.Colour(),
+            ["why"] = concern is null ? null : $"{concern.Status.Word()}: {concern.Message}",
         };
-
-        // Whichever of the two limits is met first.
-        double? LimitMm(Func<Rule, double?> level) => estimate.Rules.Where(rule => rule.Kind == RuleKind.Low).Select(level)
-            .Concat(view.Catalogue["da_loss_percent"].Rules.Select(rule => referenceMm * (1 - (level(rule) / 100))))
-            .Max();
     }
 
     private static JsonObject Inputs(View view)
     {
         var (used, problems) = (view.Site.Inputs.Where(input => input.IsUsed).ToList(), view.Result.Ring?.Problems ?? []);
+        var status = view.Result.Ring is null || problems.Any(problem => problem.Invalidates) ? Status.BadInputs
+            : problems.IsEmpty ? Status.Ok
+            : Status.Warning;
         return new()
         {
             ["total"] = used.Count,
             ["usable"] = used.Count(IsUsable),
-            ["severity"] = Json.Name(view.Result.Ring is null || problems.Any(problem => problem.Invalidates) ? AlarmSeverity.Invalid : problems.IsEmpty ? AlarmSeverity.None : AlarmSeverity.Minor),
+            ["severity"] = status.Colour(),
             ["kinds"] = Json.Array(used.GroupBy(input => input.Kind).OrderBy(kind => kind.Key), kind => new JsonObject
             {
                 ["name"] = Json.Name(kind.Key),
@@ -103,11 +121,8 @@ internal static class PageStatus
                 ["usable"] = kind.Count(IsUsable),
             }),
             ["problemCount"] = problems.Length,
-            ["problems"] = Json.Array(problems.Take(MostListed), problem => new JsonObject
-            {
-                ["severity"] = Json.Name(problem.Invalidates ? AlarmSeverity.Invalid : AlarmSeverity.Minor),
-                ["message"] = problem.Message,
-            }),
+            ["problems"] = Json.Array(problems.Take(MostProblemsListed), problem =>
+                Finding(problem.Invalidates ? Status.BadInputs : Status.Warning, problem.Message)),
         };
 
         bool IsUsable(Input input) => view.Result.State[input.Index].IsUsable;

@@ -19,7 +19,8 @@ internal sealed class WebServer : IAsyncDisposable
     private const int MaxConnections = 200, MaxRequestBytes = 64 << 10;
 
     private readonly WebApplication _app;
-    private readonly MeterProvider _meters = Sdk.CreateMeterProviderBuilder().AddMeter("Aia").AddPrometheusExporter(options => options.ScopeInfoEnabled = false).Build();
+    private readonly MeterProvider _meters =
+        Sdk.CreateMeterProviderBuilder().AddMeter("Aia").AddPrometheusExporter(options => options.ScopeInfoEnabled = false).Build();
 
     private WebServer(IPEndPoint endpoint, WebSources sources, ILogger logger)
     {
@@ -28,14 +29,18 @@ internal sealed class WebServer : IAsyncDisposable
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
             kestrel.Listen(endpoint);
-            (kestrel.AddServerHeader, kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxRequestBodySize) = (false, MaxConnections, MaxRequestBytes);
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxConcurrentConnections = MaxConnections;
+            kestrel.Limits.MaxRequestBodySize = MaxRequestBytes;
         });
-        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, GuestLifetime>().Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
+        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, GuestLifetime>()
+            .Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
         _app = builder.Build();
         _app.Use((context, next) => GuardAsync(context, next, logger));
         PageFiles.Map(_app);
         _app.MapGet("/page/events", new PageFeed(sources, logger, _app.Lifetime.ApplicationStopping).StreamAsync);
         new JsonApi(sources).Map(_app);
+        new DeskApi(sources).Map(_app);
         _app.MapPrometheusScrapingEndpoint("/metrics", _meters, configureBranchedPipeline: null, optionsName: null);
     }
 
@@ -60,7 +65,8 @@ internal sealed class WebServer : IAsyncDisposable
         catch (Exception failure) when (failure is IOException or SocketException)
         {
             await server.DisposeAsync();
-            throw new IOException($"the page cannot listen on {options.Address}:{options.Port} ({failure.GetBaseException().Message}); change web.address or web.port");
+            var reason = failure.GetBaseException().Message;
+            throw new IOException($"the page cannot listen on {options.Address}:{options.Port} ({reason}); change web.address or web.port");
         }
     }
 
@@ -74,9 +80,10 @@ internal sealed class WebServer : IAsyncDisposable
     /// <summary>Sets the headers that every reply has, and turns each failure into JSON with no stack trace.</summary>
     private static async Task GuardAsync(HttpContext context, RequestDelegate next, ILogger logger)
     {
-        // Plotly styles its drawings inline.
+        // Plotly styles its drawings inline, and makes a picture of one through a blob.
         var headers = context.Response.Headers;
-        headers.ContentSecurityPolicy = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+        headers.ContentSecurityPolicy = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+            + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
         (headers.XContentTypeOptions, headers.CacheControl) = ("nosniff", "no-cache");
         try
         {
@@ -84,7 +91,12 @@ internal sealed class WebServer : IAsyncDisposable
         }
         catch (Exception failure) when (!context.RequestAborted.IsCancellationRequested)
         {
-            var status = failure switch { BadHttpRequestException bad => bad.StatusCode, InputException => StatusCodes.Status400BadRequest, _ => StatusCodes.Status500InternalServerError };
+            var status = failure switch
+            {
+                BadHttpRequestException bad => bad.StatusCode,
+                InputException => StatusCodes.Status400BadRequest,
+                _ => StatusCodes.Status500InternalServerError,
+            };
             if (status == StatusCodes.Status500InternalServerError)
             {
                 logger.LogError(failure, "{Path} failed: {Reason}", context.Request.Path, failure.Message);

@@ -4,14 +4,14 @@ import { byId, element, post } from "./common.js";
 export function setUpControls({ scenarios, refusal }) {
   byId("scenarios").hidden = scenarios.length === 0;
   byId("scenario-buttons").replaceChildren(...scenarios.map(scenario => {
-    const button = element("button", scenario.title);
+    const button = element("button", scenario.title, { className: "control" });
     button.id = `scenario-${scenario.name}`;
     button.title = scenario.description;
     button.onclick = () => post("api/scenario", { name: scenario.name }, byId("scenario-reply"));
     return button;
   }));
 
-  for (const button of document.querySelectorAll("main button")) button.disabled = refusal !== null;
+  for (const button of document.querySelectorAll("button.control")) button.disabled = refusal !== null;
   byId("control-reply").textContent = refusal === null ? "" : `Read-only: ${refusal}.`;
 }
 

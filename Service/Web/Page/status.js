@@ -1,124 +1,102 @@
-// The head of the page, and the health of the inputs.
-import { byId, element, fillRows, fixed, signed } from "./common.js";
+// The banner, the four answers and their tiles.
+import { byId, clockTime, dateAndTime, duration, element, findingsTable, fromTemplate, render, setText, unbroken } from "./common.js";
+import { changesList } from "./compare.js";
 
-const CUES = { none: "OK", minor: "MINOR", major: "MAJOR", invalid: "INVALID" };
-
-const HALF_DAY_MS = 12 * 3600 * 1000;
-
-const KINDS = {
-  dipole: "Dipoles", quadrupole: "Quadrupoles", skewQuadrupole: "Skew quadrupoles", sextupole: "Sextupoles", multipole: "Multipoles", corrector: "Correctors",
-  bpm: "BPM planes", tuneX: "Tune x", tuneY: "Tune y", rfFrequency: "RF frequency", beamCurrent: "Beam current", energy: "Energy",
-};
+const QUESTIONS = ["sound", "meaning", "changed", "action"];
 
 // Ages count on from the daemon's figure, since this computer's clock may differ from its.
 let computedAt = null;
 let replayTime = null;
 let isReplay = false;
 
-for (const side of ["plus", "minus"]) byId(side).append(byId("aperture-template").content.cloneNode(true));
-
-export function setUpStatus({ site, replay }) {
+export function setUpStatus({ site, replay, lacks }) {
+  isReplay = replay;
   byId("site").textContent = site;
-  byId("replay").hidden = !(isReplay = replay);
+  byId("replay").hidden = !replay;
+  byId("lacks").replaceChildren(...lacks.map(line => element("li", line)));
 }
 
 export function showStatus(status) {
   replayTime = isReplay && status.seq !== null ? dateAndTime(status.time) : null;
   computedAt = status.ageS === null ? null : performance.now() - 1000 * status.ageS;
-  const headline = { OK: "OK", WARNING: "MINOR", ALARM: "MAJOR", STALE: "STALE" }[status.status] ?? `INVALID: ${status.status.replace("_", " ")}`;
-  showBanner(status.severity, headline, status.message, status.stale);
-  document.body.classList.toggle("invalid", status.severity === "invalid");
+  showVerdict(status, status.stale);
   showAge();
-  showAperture(byId("plus"), status.aperture.plus, status.trackingIsCurrent);
-  showAperture(byId("minus"), status.aperture.minus, status.trackingIsCurrent);
-  showTunes(status);
+  byId("beam").hidden = status.current === null;
+  setText(byId("current"), status.current ?? "");
+  for (const section of ["ring", "beam"]) {
+    render(byId(`${section}-tiles`), status.tiles.filter(tile => tile.section === section), tiles => tiles.map(buildTile));
+  }
+
   byId("take-reference").dataset.warning = status.markWarning ?? "";
   showChanges(status);
-  showInputs(status.inputs);
+  showFindings(status.findings);
+  const { usable, total, problemCount, severity } = status.inputs;
+  const problems = ["no problems", "1 problem"][problemCount] ?? `${problemCount} problems`;
+  byId("input-summary").dataset.severity = severity;
+  setText(byId("input-summary"), `Inputs: ${usable} of ${total} usable, ${problems}`);
 }
 
 export function showDisconnected() {
-  showBanner("invalid", "STALE", "No connection to the daemon: nothing here is current. Trying again every second.", true);
+  const message = "No connection to the daemon: nothing here is current. Trying again every second.";
+  const answers = {
+    sound: "Not known: aia does not answer.",
+    meaning: "Not known.",
+    changed: "Not known.",
+    action: "Go by the beam itself, and tell whoever looks after aia.",
+    guidance: "",
+  };
+  showVerdict({ severity: "invalid", word: "STALE", message, answers }, true);
 }
 
 export function showAge() {
-  byId("age").textContent = replayTime ?? (computedAt === null ? "no result yet" : `result is ${duration((performance.now() - computedAt) / 1000)} old`);
+  const age = computedAt === null ? "no result yet" : `result is ${duration((performance.now() - computedAt) / 1000)} old`;
+  setText(byId("age"), replayTime ?? age);
 }
 
-// Swedish writes dates as ISO 8601 does.
-const dateAndTime = time => new Date(time).toLocaleString("sv");
-
-function duration(seconds) {
-  if (seconds < 120) return `${Math.max(0, Math.floor(seconds))} s`;
-  return seconds < 7200 ? `${Math.floor(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
-}
-
-function showBanner(severity, headline, message, stale) {
+function showVerdict({ severity, word, message, answers }, isStale) {
   byId("banner").dataset.severity = severity;
-  if (byId("state").textContent !== headline) byId("state").textContent = headline;
-  byId("message").textContent = byId("message").title = message;
-  document.body.classList.toggle("stale", stale);
-  document.title = `${headline} · ${byId("site").textContent} · aia`;
+  byId("sound").dataset.severity = severity;
+  setText(byId("state"), word);
+  setText(byId("message"), unbroken(message));
+  for (const question of QUESTIONS) setText(byId(question).querySelector("p"), unbroken(answers[question]));
+  setText(byId("guidance"), answers.guidance);
+  document.body.classList.toggle("stale", isStale);
+  document.title = `${word} · ${byId("site").textContent} · aia`;
 }
 
-function showAperture(tile, side, trackingIsCurrent) {
+function buildTile({ id, title, value, unit, severity, word, why, details, gauge }) {
+  const tile = Object.assign(fromTemplate("tile-template"), { id });
   const part = name => tile.querySelector(name);
-  tile.dataset.severity = side.severity;
-  part(".value").textContent = fixed(side.mm, 1);
-  part(".cue").textContent = CUES[side.severity];
+  tile.dataset.severity = severity;
+  tile.classList.toggle("large", gauge !== null);
+  const texts = { title, cue: word, value, unit, why, lines: details.join("\n") };
+  for (const [name, text] of Object.entries(texts)) part(`.${name}`).textContent = unbroken(text);
+  part(".gauge").hidden = gauge === null;
+  if (gauge === null) return tile;
 
-  const fullScale = 1.15 * Math.max(side.referenceMm ?? 0, side.mm ?? 0, side.minorMm ?? 0, 1e-9);
-  const share = mm => `${100 * (mm ?? 0) / fullScale}%`;
-  part(".fill").style.width = share(side.mm);
-  const marks = { reference: side.referenceMm, minor: side.minorMm, major: side.majorMm };
-  for (const [name, mm] of Object.entries(marks)) {
-    part(`.tick.${name}`).hidden = mm === null;
-    part(`.tick.${name}`).style.left = share(mm);
+  const fullScale = 1.15 * Math.max(...Object.values(gauge), 1e-9);
+  const share = level => `${100 * (level ?? 0) / fullScale}%`;
+  part(".fill").style.width = share(gauge.fill);
+  for (const name of ["reference", "minor", "major"]) {
+    part(`.tick.${name}`).hidden = gauge[name] === null;
+    part(`.tick.${name}`).style.left = share(gauge[name]);
   }
 
-  part(".limits").textContent = `Reference ${fixed(side.referenceMm, 1)} · minor ${fixed(side.minorMm, 1)} · major ${fixed(side.majorMm, 1)}`;
-  part(".tracked").textContent = side.trackedMm === null ? "Not tracked" : `Tracked ${fixed(side.trackedMm, 1)} mm${trackingIsCurrent ? "" : " (updating)"}`;
+  return tile;
 }
 
-function showTunes(status) {
-  byId("tunes").dataset.severity = status.tuneSeverity;
-  ["x", "y"].forEach((plane, i) => {
-    const [tune, reference] = [status.tune?.[i], status.referenceTune?.[i]];
-    const shift = tune === undefined || reference === undefined ? "" : `Shift ${signed(tune - reference, 4)} · `;
-    byId(`tune-${plane}`).textContent = fixed(tune, 4);
-    byId(`tune-${plane}-detail`).textContent = `${shift}chromaticity ${fixed(status.chromaticity?.[i], 2)}`;
-  });
-  byId("resonance").textContent = status.nearestResonance ? `Nearest line: ${status.nearestResonance.line}, at ${fixed(status.nearestResonance.distance, 4)}` : "";
+// The banner has room for the gravest few.
+function showFindings(findings) {
+  byId("findings").hidden = findings.length < 2;
+  setText(byId("findings").querySelector("summary"), `All ${findings.length} findings`);
+  render(byId("findings").querySelector("div"), findings, findingsTable);
 }
 
-function showChanges(status) {
-  const { reference, changes, changeCount } = status;
-  byId("since").textContent = reference ? `since ${reference.marked ? "the reference" : "the first result"}, ${dateAndTime(reference.time).slice(Date.now() - new Date(reference.time) < HALF_DAY_MS ? 11 : 0, -3)}` : "";
-  const items = (changes ?? []).map(describeChange);
-  if (changeCount > items.length) items.push(element("li", `…and ${changeCount - items.length} more`));
-  if (status.inputs.severity === "invalid") items.unshift(element("li", "Not fully known: inputs are missing."));
-  else if (changes?.length === 0) items.push(element("li", "No setting has moved."));
-
-  // Left alone while it says the same, so that an operator can scroll it and copy from it.
-  if (byId("changes").textContent !== items.map(item => item.textContent).join("")) byId("changes").replaceChildren(...items);
-}
-
-function describeChange({ label, pv, unit, from, to, apertureChange, tuneChange }) {
-  const aperture = apertureChange === null ? "unknown" : `${signed(100 * apertureChange, 0)} %`;
-  const effect = tuneChange ? `aperture ${aperture}, tunes ${tuneChange.map(shift => signed(shift, 4)).join(" / ")}` : apertureChange === null ? "effect unknown" : "the ring holds no beam";
-  const item = element("li", "");
-  item.append(element("b", label), ` ${fixed(from, 2)} → ${fixed(to, 2)} ${unit}`, element("small", `${effect} · ${pv}`));
-  return item;
-}
-
-function showInputs(inputs) {
-  const count = inputs.problemCount;
-  byId("input-summary").dataset.severity = inputs.severity;
-  byId("input-summary").textContent = `Inputs: ${inputs.usable} of ${inputs.total} usable, ${count === 0 ? "no problems" : count === 1 ? "1 problem" : `${count} problems`}`;
-  fillRows(byId("input-kinds"), inputs.kinds.map(kind => [KINDS[kind.name] ?? kind.name, element("td", kind.usable, kind.usable === kind.total ? "none" : "minor"), kind.total]));
-
-  const rows = inputs.problems.map(problem => [element("td", CUES[problem.severity], problem.severity), problem.message]);
-  if (count > rows.length) rows.push(["", `…and ${count - rows.length} more`]);
-  byId("input-problems").hidden = count === 0;
-  fillRows(byId("input-problems").tBodies[0], rows);
+function showChanges({ reference, changes, changesAreBehind }) {
+  const origin = reference?.marked ? "marked" : "the first good result";
+  const note = reference?.note ? `, during ${reference.note}` : "";
+  setText(byId("since"), reference ? `Since the reference of ${clockTime(reference.time).slice(0, -3)}: ${origin}${note}.` : "");
+  const isOpen = byId("changes").querySelector("details")?.open ?? false;
+  render(byId("changes"), changes, () => changes && changesList(changes, isOpen));
+  byId("changes").classList.toggle("behind", changesAreBehind);
 }

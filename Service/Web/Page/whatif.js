@@ -1,53 +1,63 @@
 // The what-if panel.
-import { byId, element, fillRows, fixed, post, signed } from "./common.js";
+import { byId, clockTime, element, fetchJson, fixed, fromTemplate, post, setText, tell } from "./common.js";
+import { numbersTable } from "./compare.js";
 
-const QUANTITIES = [
-  ["Aperture +x (mm)", 1, result => result.apertureMm?.plus],
-  ["Aperture −x (mm)", 1, result => result.apertureMm?.minus],
-  ["Tracked +x (mm)", 1, result => result.trackedApertureMm?.plus],
-  ["Tracked −x (mm)", 1, result => result.trackedApertureMm?.minus],
-  ["Tune νx", 4, result => result.tune?.[0]],
-  ["Tune νy", 4, result => result.tune?.[1]],
-  ["Chromaticity x", 2, result => result.chromaticity?.[0]],
-  ["Chromaticity y", 2, result => result.chromaticity?.[1]],
-];
+let settings = new Map();
 
-let supplies = new Map();
+// The time of the result that the answer started from, and of the newest.
+let startedFrom = null;
+let newest = null;
 
 export function setUpWhatIf(setup) {
-  supplies = new Map(setup.supplies.map(supply => [supply.pv, supply]));
-  byId("supplies").replaceChildren(...setup.supplies.map(supply => Object.assign(element("option", supply.label), { value: supply.pv })));
+  settings = new Map(setup.settings.map(setting => [setting.pv, setting]));
+  byId("supplies").replaceChildren(...setup.settings.map(setting => new Option(setting.label, setting.pv)));
+}
+
+export function dateWhatIf(status) {
+  newest = status.time;
+  mark();
+}
+
+function mark() {
+  const isOutdated = startedFrom !== null && Date.parse(newest) > Date.parse(startedFrom);
+  byId("what-if").classList.toggle("outdated", isOutdated);
+  byId("what-if-outdated").hidden = !isOutdated;
+  if (isOutdated) setText(byId("what-if-outdated"), `Out of date: its “now” is the machine of ${clockTime(startedFrom)}.`);
 }
 
 function addRow() {
-  const row = byId("what-if-template").content.firstElementChild.cloneNode(true);
+  const row = fromTemplate("what-if-template");
   row.querySelector("[name=supply]").oninput = () => describe(row);
   byId("what-if-rows").append(row);
 }
 
 async function describe(row) {
   const pv = () => row.querySelector("[name=supply]").value.trim();
-  const supply = supplies.get(pv());
+  const setting = settings.get(pv());
   row.querySelector("[name=value]").required = pv() !== "";
   row.querySelector(".detail").textContent = "";
-  if (!supply) return;
-  const inputs = await fetch("api/inputs").then(response => response.json()).catch(() => []);
-  const value = inputs.find(input => (input.setpointPv ?? input.pv) === supply.pv)?.value;
-  if (pv() === supply.pv) row.querySelector(".detail").textContent = `${supply.label}: now ${fixed(value, 3)} ${supply.unit}`;
+  if (!setting) return;
+  const inputs = await fetchJson("api/inputs").catch(() => []);
+  const value = inputs.find(input => (input.setpointPv ?? input.pv) === setting.pv)?.value;
+  if (pv() === setting.pv) row.querySelector(".detail").textContent = `${setting.label}: now ${fixed(value, 3)} ${setting.unit}`;
 }
 
 async function compute(event) {
   event.preventDefault();
   const form = new FormData(event.target);
   const values = form.getAll("value");
-  const changes = form.getAll("supply").map((pv, i) => [pv.trim(), Number(values[i])]).filter(([pv]) => pv !== "");
+  const changes = form.getAll("supply").map((name, i) => [name.trim(), values[i].trim()]).filter(([name]) => name !== "");
   const reply = await post("api/whatif", { settings: Object.fromEntries(changes) }, byId("what-if-reply"));
-  byId("what-if-result").hidden = reply === null;
+  startedFrom = reply?.now.time ?? null;
+  mark();
+  byId("what-if-result").replaceChildren();
   if (reply === null) return;
-  fillRows(byId("what-if-result").tBodies[0], QUANTITIES.map(([name, digits, of]) => {
-    const [now, then] = [of(reply.now), of(reply.whatIf)];
-    return [name, fixed(now, digits), fixed(then, digits), Number.isFinite(then - now) ? signed(then - now, digits) : "–"];
-  }));
+
+  const { status, message, quantities } = reply.whatIf;
+  tell(byId("what-if-reply"), "");
+  byId("what-if-result").append(
+    element("p", `It would be ${status.replace("_", " ")}: ${message}.`, { className: "verdict" }),
+    numbersTable(null, ["Now", reply.now.quantities], ["What if", quantities]));
 }
 
 byId("what-if-add").onclick = addRow;

@@ -7,14 +7,19 @@ namespace Aia.Tests.Service.Web;
 /// <summary><c>aia demo</c> in this process, on free ports, with little tracking. It can be stopped and started again.</summary>
 internal sealed class RunningDemo(params string[] flags) : IAsyncDisposable
 {
-    private readonly int _port = Loopback.FreePort();
     private (CancellationTokenSource Stop, Task<int> Run, StringWriter Error)? _running;
+
+    /// <summary>The daemon's. The simulated IOC's is two higher.</summary>
+    public int Port { get; } = Loopback.FreePort();
 
     public TempFolder Folder { get; } = new();
 
-    public HttpClient Http { get; } = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{Loopback.FreePort()}/") };
+    public HttpClient Http { get; } =
+        new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{Loopback.FreePort()}/") };
 
-    public string[] Arguments => ["demo", "--port", $"{_port}", "--http-port", $"{Http.BaseAddress!.Port}", $"--folders:state={Folder.Path}", "--tracking:turns=64", .. flags];
+    public string[] Arguments =>
+        ["demo", "--port", $"{Port}", "--http-port", $"{Http.BaseAddress!.Port}", $"--folders:state={Folder.Path}", "--tracking:turns=64",
+            .. flags];
 
     /// <summary>Returns once there is a valid result.</summary>
     public async Task StartAsync()
@@ -37,7 +42,8 @@ internal sealed class RunningDemo(params string[] flags) : IAsyncDisposable
 
     public async Task<JsonNode> GetAsync(string path) => JsonNode.Parse(await Http.GetStringAsync(path))!;
 
-    public async Task<(int Status, JsonNode Body)> PostAsync(string path, string body = "{}", string type = "application/json", params (string Name, string Value)[] headers)
+    public async Task<(int Status, JsonNode Body)> PostAsync(
+        string path, string body = "{}", string type = "application/json", params (string Name, string Value)[] headers)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, path) { Content = new StringContent(body, Encoding.UTF8, type) };
         Array.ForEach(headers, header => request.Headers.Add(header.Name, header.Value));
