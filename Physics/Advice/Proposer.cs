@@ -68,7 +68,7 @@ internal sealed class Proposer
 
         double Draw(double least, double most) => LogUniform(random, least, most);
 
-        // An error of the optics is mostly local. One step with every quadrupole shows which few are worth moving.
+        // An error of the optics is mostly local. One step with every quadrupole shows which are most worth moving.
         Descent Optics()
         {
             var all = Ranges(changes, knob => !IsNonlinear(knob));
@@ -78,7 +78,7 @@ internal sealed class Proposer
             var chosen = Enumerable.Range(0, changes.Length)
                 .Where(knob => !IsNonlinear(knob) && wished[knob] != 0)
                 .OrderByDescending(knob => Math.Abs(wished[knob]))
-                .Take(mayWiden ? (int)Draw(8, 80) : changes.Length)
+                .Take(mayWiden ? (int)Draw(8, Math.Max(8, 2 * changes.Length)) : changes.Length)
                 .ToHashSet();
             var ranges = Ranges(changes, chosen.Contains);
             return dense with { Ranges = ranges, RestoringRanges = WithSextupoles(ranges), Steps = 4 };

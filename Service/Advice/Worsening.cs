@@ -1,3 +1,4 @@
+using Aia.Physics.Analysis;
 using Aia.Physics.Confirmation;
 using Aia.Service.Pipeline;
 
@@ -6,16 +7,11 @@ namespace Aia.Service.Advice;
 /// <summary>The last word on advice: the numbers that an operator will see must not get worse.</summary>
 internal static class Worsening
 {
-    /// <summary>
-    /// Results that the search does not see, where the site has them, and the share by which each scatters when nothing has changed.
-    /// </summary>
-    private static readonly (string Name, double Scatter)[] Guarded =
-    [
-        ("DA:TRACKED:X:PLUS", 0),
-        ("DA:TRACKED:X:MINUS", 0),
-        ("LIFETIME:TOUSCHEK", 0.02),
-        ("INJ:EFFICIENCY", 0.02),
-    ];
+    /// <summary>The share by which the lifetime and the efficiency may fall: both come from chaotic edges, and scatter.</summary>
+    private const double Scatter = 0.02;
+
+    /// <summary>Results that the search does not see. A site may have neither.</summary>
+    private static readonly string[] Guarded = ["LIFETIME:TOUSCHEK", "INJ:EFFICIENCY"];
 
     /// <summary>At δ = 0 or one of the site's momenta; null where the ring is not stable.</summary>
     public static TrackedMomentum? TrackedAt(View view, double delta)
@@ -32,24 +28,30 @@ internal static class Worsening
             return $"the status would be {after.Status.Label()}: {after.Message}";
         }
 
-        foreach (var (name, scatter) in Guarded)
+        var apertures = before.Site.Options.Momenta.Prepend(0).Select(delta => OfAperture(before, after, delta));
+        var others = before.Catalogue.Numbers.Where(number => Guarded.Contains(number.Name)).Select(number => Of(number, before, after));
+        return apertures.Concat(others).FirstOrDefault(objection => objection is not null);
+    }
+
+    /// <summary>The smaller side at δ = 0 may lose nothing. The larger, and the smaller off momentum, may lose one launch step.</summary>
+    private static string? OfAperture(View before, View after, double delta)
+    {
+        if (TrackedAt(before, delta) is not { Aperture: var was, StepM: var stepM })
         {
-            if (before.Catalogue.Numbers.FirstOrDefault(number => number.Name == name) is { } quantity
-                && quantity.ValidIn(before) is { } value
-                && !(quantity.ValidIn(after) >= (1 - scatter) * value))
-            {
-                return $"the {quantity.Noun} would fall from {quantity.Show(value)} to {quantity.Show(quantity.ValidIn(after) ?? 0)}";
-            }
+            return null;
         }
 
-        return before.Site.Options.Momenta
-            .Where(delta => TrackedAt(before, delta) is { } was
-                && SmallerSideM(TrackedAt(after, delta)) < SmallerSideM(was) - (1.001 * was.StepM))
-            .Select(delta => $"the tracked aperture would shrink at δ = {100 * delta:G3} %")
-            .FirstOrDefault();
+        var now = TrackedAt(after, delta)?.Aperture ?? default;
+        var smallerLossM = Math.Min(was.PlusM, was.MinusM) - Math.Min(now.PlusM, now.MinusM);
+        var sideLossM = Math.Max(was.PlusM - now.PlusM, was.MinusM - now.MinusM);
+        var isWorse = delta == 0 ? smallerLossM > 1e-9 || sideLossM > stepM + 1e-9 : smallerLossM > stepM + 1e-9;
+        return isWorse ? $"the tracked aperture at δ = {100 * delta:G3} % would go from {Show(was)} to {Show(now)} mm" : null;
 
-        static double SmallerSideM(TrackedMomentum? tracked) => tracked is null
-            ? 0
-            : Math.Min(tracked.Aperture.PlusM, tracked.Aperture.MinusM);
+        static string Show(MidPlaneAperture aperture) => $"+{1e3 * aperture.PlusM:F1}/−{1e3 * aperture.MinusM:F1}";
     }
+
+    private static string? Of(Quantity quantity, View before, View after) =>
+        quantity.ValidIn(before) is { } was && (quantity.ValidIn(after) ?? 0) is var now && now < (1 - Scatter) * was
+            ? $"the {quantity.Noun} would fall from {quantity.Show(was)} to {quantity.Show(now)}"
+            : null;
 }
