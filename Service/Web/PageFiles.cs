@@ -19,7 +19,8 @@ internal static class PageFiles
         {
             var type = Path.GetExtension(resource) switch { ".html" => "text/html", ".css" => "text/css", _ => "text/javascript" };
             routes.MapGet(type == "text/html" ? "/" : resource[Folder.Length..], context =>
-                Results.Stream(assembly.GetManifestResourceStream(resource)!, $"{type}; charset=utf-8", entityTag: new($"\"{Build}\"")).ExecuteAsync(context));
+                Results.Stream(assembly.GetManifestResourceStream(resource)!, $"{type}; charset=utf-8", entityTag: new($"\"{Build}\""))
+                    .ExecuteAsync(context));
         }
     }
 }

@@ -18,10 +18,11 @@ internal static class PageTiles
             Details = [("Margin", "INJ:MARGIN")],
             ErrorPv = "INJ:ERROR",
         },
-        new("lifetime", "beam", "Touschek lifetime", "LIFETIME:TOUSCHEK")
+        new("lifetime", "beam", "Lifetime", "LIFETIME:TOUSCHEK")
         {
-            Details = [("Model in all", "LIFETIME:TOTAL"), ("Measured", "LIFETIME:MEASURED")],
+            Details = [("With gas", "LIFETIME:TOTAL"), ("Measured", "LIFETIME:MEASURED")],
             ComparesDetails = true,
+            Qualifier = "Touschek",
             Loss = "LIFETIME:LOSS",
         },
         new("momentumAperture", "beam", "Aperture +δ", "MA:PLUS")
@@ -68,7 +69,7 @@ internal static class PageTiles
             ["section"] = tile.Section,
             ["title"] = tile.Title,
             ["value"] = Shown.Digits(value, quantity.Precision),
-            ["unit"] = quantity.Units,
+            ["unit"] = $"{quantity.Units} {tile.Qualifier}".Trim(),
             ["severity"] = isWaiting || (value is null && concern is null) ? "waiting" : status.Colour(),
             ["word"] = isWaiting ? "UPDATING" : value is null && concern is null ? "NO VALUE" : status.Word(),
             ["why"] = isWaiting ? "Being computed for the present state." : concern is null ? "" : Shown.Why(concern, view),
@@ -85,15 +86,20 @@ internal static class PageTiles
         IEnumerable<string?> Details() =>
         [
             reference is null ? null : $"Reference {quantity.Text(reference)}",
+            Bound("LOW") is { } low && Bound("HIGH") is { } high
+                ? $"Bounds {Shown.Digits(low, quantity.Precision)} to {quantity.Text(high)}"
+                : null,
             error is null ? null : $"Statistical error {quantity.Text(error)}",
             .. tile.Details.Select(detail => catalogue.Find(detail.Pv) is { } other && other.ValidIn(view) is { } known
                 ? $"{detail.Label} {other.Text(known)}{Remark(other, known)}"
                 : null),
         ];
 
+        double? Bound(string end) => catalogue.Find($"{tile.Pv}:{end}")?.ValidIn(view);
+
         string Remark(Quantity other, double known) =>
             !isWaiting && other.Group.IsBehind(view) ? " (updating)"
-            : tile.ComparesDetails && other.InReference(view) is > 0 and var then ? $", {100 * known / then:F0} % of its reference"
+            : tile.ComparesDetails && other.InReference(view) is { } then ? $" (was {Shown.Digits(then, other.Precision)})"
             : "";
 
         // Whichever limit is met first on the way down.
@@ -113,6 +119,10 @@ internal static class PageTiles
         /// <summary>Small lines under the number. Their alarms are the tile's too.</summary>
         public (string Label, string Pv)[] Details { get; init; } = [];
 
+        /// <summary>Stands after the unit.</summary>
+        public string? Qualifier { get; init; }
+
+        /// <summary>Whether each small line has the reference's value too.</summary>
         public bool ComparesDetails { get; init; }
 
         public string[] AlsoAlarms { get; init; } = [];

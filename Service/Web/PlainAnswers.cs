@@ -136,6 +136,7 @@ internal static class PlainAnswers
 
     /// <summary>The declarations name the PV that holds the first change, which is a panel here.</summary>
     private static string? Guidance(View view) => view.Status.IsBlind() ? null : view.Concerns.Told()
-        .Select(concern => view.Catalogue.Find(concern.Topic.Name)?.Guidance?.Replace("WHY:1", "“What changed”", StringComparison.Ordinal))
-        .FirstOrDefault(guidance => guidance is not null);
+        .Select(concern => view.Catalogue.Find(concern.Topic.Name)?.Guidance)
+        .FirstOrDefault(guidance => guidance is not null)
+        ?.Replace("WHY:1", "“What changed”", StringComparison.Ordinal);
 }

@@ -41,13 +41,15 @@ internal static class ViewJson
             ["trackedSeq"] = TrackingStage.Stage.SequenceIn(view),
             ["footprint"] = FootprintJson.From(FootprintStage.Stage.In(view)),
             ["surveySeq"] = AcceptanceStage.Stage.SequenceIn(view),
-            ["stages"] = new JsonObject(view.Catalogue.Groups.OfType<Stage>().Select(stage => KeyValuePair.Create(stage.Name, (JsonNode?)StageState(stage, view)))),
+            ["stages"] = new JsonObject(view.Catalogue.Groups.OfType<Stage>()
+                .Select(stage => KeyValuePair.Create(stage.Name, (JsonNode?)StageState(stage, view)))),
         };
         BeamJson.AddTo(json, BeamStudies.Of(view));
         if (StudyOf(view, result) is { } study)
         {
             // The table along the ring would be megabytes.
-            var details = StudyJson.From(study with { Dispersion = AcceptanceStage.Stage.In(view)?.Dispersion is { } table ? table with { Along = [], Orbits = [] } : null });
+            var dispersion = AcceptanceStage.Stage.In(view)?.Dispersion is { } table ? table with { Along = [], Orbits = [] } : null;
+            var details = StudyJson.From(study with { Dispersion = dispersion });
             details["dispersion"]?.AsObject().Remove("along");
             var pairs = details.ToList();
             details.Clear();
@@ -57,7 +59,9 @@ internal static class ViewJson
         return json;
     }
 
-    /// <summary>A result with the newest of the slower parts. Tracked tunes belong to their own result's amplitudes, so older ones are left out.</summary>
+    /// <summary>
+    /// A result with the newest of the slower parts. Tracked tunes belong to their own result's amplitudes, so older ones are left out.
+    /// </summary>
     public static Study? StudyOf(View view, Result result)
     {
         if (result.Analysis is not { } analysis)
@@ -81,7 +85,8 @@ internal static class ViewJson
             },
         };
 
-        TrackedMomentum? Match(TrackedMomentum? tracked, int count) => isOwn || tracked is null ? tracked : tracked with { Tunes = [.. new double?[count]], PoincareSections = [] };
+        TrackedMomentum? Match(TrackedMomentum? tracked, int count) =>
+            isOwn || tracked is null ? tracked : tracked with { Tunes = [.. new double?[count]], PoincareSections = [] };
     }
 
     public static JsonArray Inputs(View view)
@@ -108,7 +113,8 @@ internal static class ViewJson
         ["unit"] = quantity.Units,
         ["precision"] = quantity.Precision,
         ["stage"] = quantity.Group.Name,
-        ["limits"] = Json.Array(quantity.Rules, rule => new JsonObject { ["kind"] = Json.Name(rule.Kind), ["minor"] = rule.Minor, ["major"] = rule.Major }),
+        ["limits"] = Json.Array(quantity.Rules, rule =>
+            new JsonObject { ["kind"] = Json.Name(rule.Kind), ["minor"] = rule.Minor, ["major"] = rule.Major }),
     });
 
     public static JsonArray References(IEnumerable<SavedReference> earlier) => Json.Array(earlier.Index(), each => new JsonObject

@@ -30,7 +30,9 @@ internal sealed record WebSources(ViewBoard Board, StageRunner Runner)
 
     public bool IsReplay { get; init; }
 
-    /// <summary>Reads the journal, if there is one. A broken one takes nothing else down: its writer is told, and the reason returned.</summary>
+    /// <summary>
+    /// Reads the journal, if there is one. A broken one takes nothing else down: its writer is told, and the reason returned.
+    /// </summary>
     public string? ReadJournal(Action<JournalReader> read)
     {
         try

@@ -29,7 +29,7 @@ export function numbersTable(title, [beforeName, before], [afterName, after]) {
 
 export function changesList({ items, joint, unexplained }, isOpen) {
   const line = (name, rest, small) => element("li", [element("b", name), unbroken(rest), element("small", unbroken(small))]);
-  const lines = items.map(change => line(change.label, ` ${change.move}`, `Alone: ${change.effect} · ${change.pv}`));
+  const lines = items.map(change => line(change.label, ` ${change.move}`, `Alone: ${change.effect}\n${change.pv}`));
   const rest = lines.splice(CHANGES_AT_FIRST);
   const summary = element("summary", `${rest.length} more`);
   return element("div", [

@@ -64,6 +64,7 @@ public sealed class BrowserTests(ControlRoom room) : IClassFixture<ControlRoom>,
             await screen.ClickAsync("#findings summary");
             await screen.SeesAsync("#findings", "has tripped.*ALARM.*the Touschek lifetime is");
             await screen.ClickAsync("#findings summary");
+            Assert.Matches("^The machine is in ALARM: the aperture", await screen.DeclineAsync("#take-reference"));
 
             await screen.ClickAsync("#to-physics");
             foreach (var chart in new[] { "tori", "xy" })

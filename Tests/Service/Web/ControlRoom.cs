@@ -5,8 +5,7 @@ namespace Aia.Tests.Service.Web;
 /// <summary>One demo and one browser for all the page's tests, with the page open on a wall and on a phone.</summary>
 public sealed class ControlRoom : IAsyncDisposable
 {
-    /// <summary>Markup to a browser, and a formula to a spreadsheet.</summary>
-    public const string SiteName = "=1+1 <img src=x> ring";
+    private const string SiteName = "<img src=x> ring";
 
     private IBrowser? _browser;
 

@@ -79,6 +79,18 @@ internal sealed class Screen : IDisposable
         await Page.ClickAsync(selector);
     }
 
+    /// <summary>Clicks, says no to the question that follows, and returns it.</summary>
+    public async Task<string> DeclineAsync(string selector)
+    {
+        var asked = new TaskCompletionSource<Dialog>(TaskCreationOptions.RunContinuationsAsynchronously);
+        Page.Dialog += (_, opened) => asked.TrySetResult(opened.Dialog);
+        var click = ClickAsync(selector);
+        var dialog = await asked.Task.WaitAsync(Eventually.Patience);
+        await dialog.Dismiss();
+        await click;
+        return dialog.Message;
+    }
+
     public async Task ScrollToAsync(string selector)
     {
         await UntilAsync($"document.querySelector(`{selector}`)?.checkVisibility()");
