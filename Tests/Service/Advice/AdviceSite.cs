@@ -2,7 +2,7 @@ using Aia.Tests.Service.Sites;
 
 namespace Aia.Tests.Service.Advice;
 
-/// <summary>The small ring with a supply for each focusing magnet. A sextupole takes 100 A, and the first carries a corrector too.</summary>
+/// <summary>The small ring with a supply for each focusing magnet. A sextupole takes 100 A; the first also steers.</summary>
 internal static class AdviceSite
 {
     private const string Keys = """
