@@ -20,6 +20,9 @@ internal sealed record PastVerdict(
 /// <param name="Cause">The change most to blame, if one is known.</param>
 internal sealed record Episode(DateTimeOffset Start, DateTimeOffset? End, Status Status, PastVerdict Worst, string? Cause)
 {
+    /// <summary>The estimate of the aperture jitters by this much.</summary>
+    private const double SameLossPercent = 5;
+
     /// <summary>A trip passes through a warning on its way in and out. A milder stretch that lasts longer is an event of its own.</summary>
     private static readonly TimeSpan Passing = TimeSpan.FromSeconds(10);
 
@@ -28,12 +31,14 @@ internal sealed record Episode(DateTimeOffset Start, DateTimeOffset? End, Status
     /// <summary>Whether the daemon stopped watching at <see cref="End"/>, so that it may have lasted longer.</summary>
     public bool IsCutOff { get; init; }
 
+    private TimeSpan WorstHeld { get; init; }
+
     /// <param name="verdicts">In the order in which they were given.</param>
     /// <param name="now">The last one holds until then.</param>
     public static IEnumerable<Episode> Among(IEnumerable<PastVerdict> verdicts, DateTimeOffset now)
     {
         Episode? held = null;
-        foreach (var next in Stretches(verdicts))
+        foreach (var next in Stretches(verdicts, now))
         {
             var joined = held is { IsCutOff: false } && held.End == next.Start ? Join(held, next, now) : null;
             if (joined is null && held is not null)
@@ -50,24 +55,20 @@ internal sealed record Episode(DateTimeOffset Start, DateTimeOffset? End, Status
         }
     }
 
-    /// <summary>Each has one status, and lies within one run.</summary>
-    private static IEnumerable<Episode> Stretches(IEnumerable<PastVerdict> verdicts)
+    /// <summary>One for each run of verdicts with one status other than OK.</summary>
+    private static IEnumerable<Episode> Stretches(IEnumerable<PastVerdict> verdicts, DateTimeOffset now)
     {
         Episode? open = null;
-        foreach (var past in verdicts)
+        foreach (var single in Singles(verdicts, now))
         {
-            // A word that this release does not know cannot be taken for OK.
-            var status = Statuses.GetValueOrDefault(past.Verdict.Status, Status.Failed);
-            if (open is not null && (open.Worst.Run != past.Run || open.Status != status))
+            if (open is not null && (open.IsCutOff || open.Status != single.Status))
             {
-                var hasStopped = open.Worst.Run != past.Run;
-                yield return open with { End = Later(open.Start, hasStopped ? open.Worst.RunEnd : past.Time), IsCutOff = hasStopped };
+                yield return open;
                 open = null;
             }
 
-            if (status != Status.Ok)
+            if (single.Status != Status.Ok)
             {
-                var single = new Episode(past.Time, null, status, past, past.Verdict.Cause);
                 open = open is null ? single : Merged(open, single);
             }
         }
@@ -75,6 +76,29 @@ internal sealed record Episode(DateTimeOffset Start, DateTimeOffset? End, Status
         if (open is not null)
         {
             yield return open;
+        }
+    }
+
+    /// <summary>Each verdict, for as long as it held.</summary>
+    private static IEnumerable<Episode> Singles(IEnumerable<PastVerdict> verdicts, DateTimeOffset now)
+    {
+        PastVerdict? last = null;
+        foreach (var next in verdicts.Append<PastVerdict?>(null))
+        {
+            if (last is not null)
+            {
+                // A word that this release does not know cannot be taken for OK.
+                var status = Statuses.GetValueOrDefault(last.Verdict.Status, Status.Failed);
+                var hasStopped = next is not null && next.Run != last.Run;
+                var end = next is null ? (DateTimeOffset?)null : Later(last.Time, hasStopped ? last.RunEnd : next.Time);
+                yield return new(last.Time, end, status, last, last.Verdict.Cause)
+                {
+                    IsCutOff = hasStopped,
+                    WorstHeld = (end ?? now) - last.Time,
+                };
+            }
+
+            last = next;
         }
     }
 
@@ -86,19 +110,26 @@ internal sealed record Episode(DateTimeOffset Start, DateTimeOffset? End, Status
         return first.Status == second.Status || isPassing ? Merged(first, second) : null;
     }
 
-    /// <summary>Of two that are as bad, the later counts: the slower stages had their say in it.</summary>
+    /// <summary>
+    /// Of two verdicts on one result the later counts, since the slower stages had their say in it. Of two results that are about as
+    /// bad, the one that held longer counts: a slow stage's alarm outlives the fault by a moment, on a state that is sound again.
+    /// </summary>
     private static Episode Merged(Episode first, Episode second)
     {
-        var (worse, other) = Rank(second).CompareTo(Rank(first)) >= 0 ? (second, first) : (first, second);
+        var isSameResult = first.Status == second.Status && first.Worst.StateTime == second.Worst.StateTime;
+        var moreLoss = (second.Worst.LossPercent ?? 0) - (first.Worst.LossPercent ?? 0);
+        var isSecondWorse = first.Status != second.Status ? second.Status.Gravity() > first.Status.Gravity()
+            : Math.Abs(moreLoss) > SameLossPercent ? moreLoss > 0
+            : isSameResult || second.WorstHeld > first.WorstHeld;
+        var (worse, other) = isSecondWorse ? (second, first) : (first, second);
         return worse with
         {
             Start = first.Start,
             End = second.End,
             IsCutOff = second.IsCutOff,
+            WorstHeld = isSameResult ? first.WorstHeld + second.WorstHeld : worse.WorstHeld,
             Cause = worse.Cause ?? (other.Status == worse.Status ? other.Cause : null),
         };
-
-        static (int, double) Rank(Episode episode) => (episode.Status.Gravity(), Math.Round(Math.Max(0, episode.Worst.LossPercent ?? 0)));
     }
 
     private static DateTimeOffset Later(DateTimeOffset one, DateTimeOffset other) => one > other ? one : other;

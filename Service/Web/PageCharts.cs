@@ -72,7 +72,7 @@ internal static class PageCharts
         },
         new("acceptance", "Local momentum aperture", LifetimeStage.Stage, (view, _) =>
             BeamStudies.Of(view) is { Lifetime: { } lifetime } beam
-                ? WithoutFaintInk(BeamCharts.Acceptance(lifetime.Acceptance, beam.Beam.Bucket?.Acceptance))
+                ? BeamCharts.Acceptance(lifetime.Acceptance, beam.Beam.Bucket?.Acceptance)
                 : null)
         {
             Help = "The largest sudden change of momentum that a particle survives. Its dips cost lifetime.",
@@ -147,10 +147,6 @@ internal static class PageCharts
             Help = help,
             IsOutline = trace => trace.Ink == Ink.Model,
         };
-
-    /// <summary>Grey dots are the reference's here.</summary>
-    private static Chart WithoutFaintInk(Chart chart) =>
-        chart with { Traces = [.. chart.Traces.Select(trace => trace.Ink == Ink.Faint ? trace with { Ink = Ink.Third } : trace)] };
 
     private static Chart Detuning(View view, Study study) =>
         TorusCharts.Detuning("Detuning", study.Analysis.OnMomentum, study.Tracking?.OnMomentum, withSpread: true);

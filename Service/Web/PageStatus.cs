@@ -44,7 +44,7 @@ internal static class PageStatus
         ["lacks"] = Json.Array(
             sources.Runner.Catalogue.Groups.OfType<Stage>().Except(sources.Runner.Catalogue.Stages)
                 .GroupBy(stage => stage.Lacks(sources.Site)),
-            stages => $"Not computed: {string.Join(", ", stages.Select(stage => stage.Title))}. {Shown.Sentence(stages.Key!)}"),
+            stages => $"Not computed ({stages.Key}): {string.Join("; ", stages.Select(stage => stage.Title))}."),
     };
 
     /// <param name="view">The newest.</param>

@@ -87,7 +87,7 @@ internal static class PageTiles
         [
             reference is null ? null : $"Reference {quantity.Text(reference)}",
             Bound("LOW") is { } low && Bound("HIGH") is { } high
-                ? $"Bounds {Shown.Digits(low, quantity.Precision)} to {quantity.Text(high)}"
+                ? $"Bounds {Shown.Digits(low, quantity.Precision)}–{quantity.Text(high)}"
                 : null,
             error is null ? null : $"Statistical error {quantity.Text(error)}",
             .. tile.Details.Select(detail => catalogue.Find(detail.Pv) is { } other && other.ValidIn(view) is { } known
@@ -99,7 +99,7 @@ internal static class PageTiles
 
         string Remark(Quantity other, double known) =>
             !isWaiting && other.Group.IsBehind(view) ? " (updating)"
-            : tile.ComparesDetails && other.InReference(view) is { } then ? $" (was {Shown.Digits(then, other.Precision)})"
+            : tile.ComparesDetails && other.InReference(view) is { } then ? $" (was\u00a0{Shown.Digits(then, other.Precision)})"
             : "";
 
         // Whichever limit is met first on the way down.

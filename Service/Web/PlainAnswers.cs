@@ -54,7 +54,7 @@ internal static class PlainAnswers
         if (view.Catalogue.Find(pv) is not { } quantity)
         {
             var hasShrunk = view.Concerns.Any(concern => concern.Topic.Name == lossPv);
-            return hasShrunk ? $"{name} is likely to suffer." : $"{name} is not computed for this site.";
+            return hasShrunk ? $"{name} is likely to suffer." : $"{name} is not computed here.";
         }
 
         if (quantity.Group.IsBehind(view))
@@ -120,9 +120,10 @@ internal static class PlainAnswers
 
         if (Blame.IsOfMachine(view))
         {
-            return ranking is null && view.Reference is not null
-                ? "Wait a moment for the cause."
-                : "No one setting explains it: ask a physicist.";
+            var isSettling = view.Catalogue.MachineStages.Any(stage => stage.IsBehind(view));
+            return isSettling || (ranking is null && view.Reference is not null)
+                ? "Wait a moment: the slower results are being computed."
+                : "No moved setting explains it: ask a physicist.";
         }
 
         return Problems(view) switch

@@ -18,7 +18,7 @@ internal static class Shown
     private const double LeastWeightOfChange = 0.03;
 
     /// <summary>A message may also begin with a user's name for something, or a symbol, whose case must stay.</summary>
-    private static readonly string[] OwnOpenings = ["the", "no", "it", "near", "waiting"];
+    private static readonly string[] OwnOpenings = ["the", "no", "not", "it", "near", "waiting"];
 
     /// <summary>That of the STATUS PV.</summary>
     public static string Word(this Status status) => status.Label().Replace('_', ' ');

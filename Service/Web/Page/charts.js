@@ -150,6 +150,9 @@ function note(text, rem) {
 function toPlotly(trace, chart, rem) {
   const ink = colour(trace.ink);
   const lines = !["markers", "crosses", "dots"].includes(trace.mark);
+
+  // Other guides are grey and dotted too.
+  const dash = trace.label === "Reference" ? "dash" : trace.mark === "dashed" ? "dot" : "solid";
   return {
     x: chart.timeAxis ? trace.x.map(localTime) : trace.x,
     y: trace.y,
@@ -157,7 +160,7 @@ function toPlotly(trace, chart, rem) {
     showlegend: trace.label !== null,
     hoverinfo: trace.mark === "dots" ? "skip" : "x+y",
     mode: trace.mark === "lineAndMarkers" ? "lines+markers" : lines ? "lines" : "markers",
-    line: { color: ink, width: rem * (trace.mark === "thinLine" ? 0.07 : 0.15), dash: trace.mark === "dashed" ? "dot" : "solid" },
+    line: { color: ink, width: rem * (trace.mark === "thinLine" ? 0.07 : 0.15), dash },
     marker: {
       color: ink,
       size: rem * ({ dots: 0.16, crosses: 0.8 }[trace.mark] ?? 0.35),

@@ -19,6 +19,16 @@ public class EpisodeTests
     }
 
     [Fact]
+    public void A_slow_stages_alarm_that_outlives_the_fault_is_not_taken_for_its_worst()
+    {
+        var ranked = At(12, "ALARM", 0, "RF") with { StateTime = Start.AddSeconds(10) };
+
+        var episode = Assert.Single(Among(At(10, "ALARM", 0), ranked, At(50, "ALARM", 2), At(58, "OK")));
+
+        Assert.Equal(ranked, episode.Worst);
+    }
+
+    [Fact]
     public void A_standing_warning_does_not_swallow_the_trips_within_it()
     {
         var episodes = Among(At(0, "WARNING"), At(100, "ALARM"), At(110, "WARNING"), At(500, "UNSTABLE"), At(520, "WARNING"));

@@ -34,7 +34,6 @@ public sealed class ControlRoom : IAsyncDisposable
         }
 
         await TriggerAsync("restore");
-        await Demo.WaitForAsync(result => (string?)result["status"] == "OK" && result["changes"]!.AsArray().Count == 0);
         await OnBothAsync(async screen =>
         {
             await screen.ClickAsync("#to-shift");

@@ -57,11 +57,11 @@ public sealed class DeskApiTests(QuietDemo fixture) : IClassFixture<QuietDemo>
         await demo.StopAsync();
         using var journal = new JournalReader(demo.Folder.PathOf("journal.db"));
 
-        // All four results are warnings. The last two have a tripped supply, and the daemon was then stopped.
+        // All four of its results are warnings, and the daemon was then stopped.
         var episode = Episode.Among(journal.VerdictsSince(default), DateTimeOffset.MaxValue).First();
 
         Assert.Equal((Status.Warning, true), (episode.Status, episode.IsCutOff));
-        Assert.Contains("but is set to", episode.Worst.Verdict.Message);
+        Assert.Equal(journal.Span()!.Value.First, episode.Start);
         Assert.Equal(episode.Worst.Verdict, journal.VerdictAt(episode.Worst.StateTime));
     }
 
