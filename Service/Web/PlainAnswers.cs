@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Aia.Service.Machine;
 using Aia.Service.Pipeline;
+using Aia.Service.Sites;
 using Aia.Service.Stages;
 
 namespace Aia.Service.Web;
@@ -115,7 +116,9 @@ internal static class PlainAnswers
 
         if (culprit is not null)
         {
-            return $"Unless it was meant, put {culprit.Input.Label} back to {Shown.Values(culprit).From}.";
+            // Someone will type this in, so it has every figure that matters to the ring.
+            var setting = Figures.Pair(culprit.From, culprit.From + (10 * culprit.Input.Resolution)).First;
+            return $"Unless it was meant, put {culprit.Input.Label} back to {Figures.WithUnit(setting, culprit.Input.Unit)}.";
         }
 
         if (Blame.IsOfMachine(view))

@@ -86,16 +86,11 @@ internal static class Shown
         return $"{start.TrimEnd('.')}.";
     }
 
-    public static (string From, string To) Values(Change change)
-    {
-        var (from, to) = Figures.Pair(change.From, change.To);
-        return (Figures.WithUnit(from, change.Input.Unit), Figures.WithUnit(to, change.Input.Unit));
-    }
-
     public static string Move(Change change)
     {
-        var (from, to) = Values(change);
-        return change.Input.GapMove(change.From, change.To) ?? $"went from {from} to {to}";
+        var (from, to) = Figures.Pair(change.From, change.To);
+        return change.Input.GapMove(change.From, change.To)
+            ?? $"went from {Figures.WithUnit(from, change.Input.Unit)} to {Figures.WithUnit(to, change.Input.Unit)}";
     }
 
     /// <summary>Every change: none is left out.</summary>

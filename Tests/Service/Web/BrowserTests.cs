@@ -27,7 +27,7 @@ public sealed class BrowserTests(ControlRoom room) : IClassFixture<ControlRoom>,
         await screen.SeesAsync("#current", @"^\d+\.\d mA$");
         await screen.AssertFirstScreenAnswersAsync();
         Assert.Equal((string?)(await room.Demo.GetAsync("api/result"))["site"], await screen.TextAsync("#site"));
-        Assert.Equal("", await screen.TextAsync("#tori, .why"));
+        await screen.SeesAsync("#tori, .why", "^$");
         await screen.PictureAsync("healthy");
 
         await screen.ClickAsync("#to-physics");
@@ -208,7 +208,7 @@ public sealed class BrowserTests(ControlRoom room) : IClassFixture<ControlRoom>,
     {
         await using var machine = new PvWatch(room.Demo.Port + 2, "DEMO:");
         await machine.WriteAsync("P2:SH3:I-SP", new(0));
-        await room.OnBothAsync(screen => screen.SeesAsync("#action p", @"^Unless it was meant, put SH3 .* back to \d+\.\d A\.$"));
+        await room.OnBothAsync(screen => screen.SeesAsync("#action p", @"^Unless it was meant, put SH3 .* back to 14\.56\d* A\.$"));
 
         await room.Screens[1].ClickAsync("#advise");
 
