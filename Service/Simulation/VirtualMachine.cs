@@ -90,7 +90,8 @@ internal sealed class VirtualMachine
         double[] outputs = [.. _supplies.Select(supply => supply?.Output ?? double.NaN)];
         if (!outputs.SequenceEqual(_solvedFor))
         {
-            Solve(_solvedFor = outputs);
+            _solvedFor = outputs;
+            Solve(outputs);
         }
     }
 

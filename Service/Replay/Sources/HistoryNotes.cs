@@ -15,7 +15,8 @@ internal sealed class HistoryNotes
     {
         lock (_topics)
         {
-            if ((_topics[topic] = _topics.GetValueOrDefault(topic) ?? []) is { Count: < MostRemembered } remarks)
+            _topics.TryAdd(topic, []);
+            if (_topics[topic] is { Count: < MostRemembered } remarks)
             {
                 remarks.Add(remark);
             }
