@@ -21,8 +21,16 @@ internal static class SoakBenchmark
         var minutes = new Option<double>("--minutes") { DefaultValueFactory = _ => 60 };
         var inputs = new Option<int>("--inputs") { DefaultValueFactory = _ => 11_000 };
         var clients = new Option<int>("--clients") { DefaultValueFactory = _ => 100 };
-        var command = new Command("soak", "Runs the daemon on inputs that change at 10 Hz, with subscribed clients. It fails if the rate is not held, a final value is missed, a PV is lost or memory grows.") { minutes, inputs, clients };
-        command.SetAction(parsed => RunAsync(TimeSpan.FromMinutes(parsed.GetValue(minutes)), parsed.GetValue(inputs), parsed.GetValue(clients), parsed.InvocationConfiguration.Output));
+        var command = new Command(
+            "soak",
+            "Runs the daemon on inputs that change at 10 Hz, with subscribed clients. "
+            + "It fails if the rate is not held, a final value is missed, a PV is lost or memory grows.") { minutes, inputs, clients };
+        command.SetAction(parsed =>
+            RunAsync(
+                TimeSpan.FromMinutes(parsed.GetValue(minutes)),
+                parsed.GetValue(inputs),
+                parsed.GetValue(clients),
+                parsed.InvocationConfiguration.Output));
         return command;
     }
 
@@ -34,7 +42,10 @@ internal static class SoakBenchmark
         await using var daemon = await Daemon.StartAsync(setup, NullLoggerFactory.Instance);
 
         // The health PVs never come to rest, so they have no final value.
-        string[] names = [.. setup.Runner.Catalogue.Pvs.Where(pv => pv.Group != DaemonGroups.Health).Select(pv => machine.Site.Options.Prefix + pv.Name)];
+        string[] names =
+        [
+            .. setup.Runner.Catalogue.Pvs.Where(pv => pv.Group != DaemonGroups.Health).Select(pv => machine.Site.Options.Prefix + pv.Name),
+        ];
         CaClient[] clients = [.. Enumerable.Range(0, clientCount).Select(_ => new CaClient(Searching(daemon.Port)))];
         Watcher[] watchers = [.. from client in clients from name in names select new Watcher(client, name)];
         await SettleAsync(machine, daemon, watchers);
@@ -55,13 +66,16 @@ internal static class SoakBenchmark
             Change of the live heap from the first half to the second: {growth:P1}.
             """);
         await Task.WhenAll(clients.Select(client => client.DisposeAsync().AsTask()));
-        return posted >= LeastShareOfPosts && inputs == inputCount && current == watchers.Length && faults == 0 && growth <= AllowedHeapGrowth ? 0 : 1;
+        return posted >= LeastShareOfPosts && inputs == inputCount && current == watchers.Length && faults == 0
+            && growth <= AllowedHeapGrowth ? 0 : 1;
     }
 
     /// <summary>Keeps up the load, and returns the live heap at each report.</summary>
-    private static async Task<List<long>> HoldAsync(SoakMachine machine, Daemon daemon, Watcher[] watchers, TimeSpan duration, TextWriter output)
+    private static async Task<List<long>> HoldAsync(
+        SoakMachine machine, Daemon daemon, Watcher[] watchers, TimeSpan duration, TextWriter output)
     {
-        await output.WriteLineAsync("| Minute | Input posts/s | Updates/s at clients | Live heap (MB) | Working set (MB) | Cores |\n|---|---|---|---|---|---|");
+        await output.WriteLineAsync(
+            "| Minute | Input posts/s | Updates/s at clients | Live heap (MB) | Working set (MB) | Cores |\n|---|---|---|---|---|---|");
         var (heaps, clock) = (new List<long>(), Stopwatch.StartNew());
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1.0 / RateHz));
         for (var report = 1; report <= Reports; report++)
@@ -89,7 +103,10 @@ internal static class SoakBenchmark
         return heaps;
     }
 
-    /// <summary>Waits, two minutes at most, until the result has every input's present value and each subscription has what a fresh read gives. Counts both.</summary>
+    /// <summary>
+    /// Waits, two minutes at most, until the result has every input's present value and each subscription has what a fresh read gives.
+    /// Counts both.
+    /// </summary>
     private static async Task<(int Inputs, int Subscriptions)> SettleAsync(SoakMachine machine, Daemon daemon, Watcher[] watchers)
     {
         await using var reader = new CaClient(Searching(daemon.Port));

@@ -4,7 +4,9 @@ using Aia.Service.Sites;
 
 namespace Aia.Benchmarks.ChannelAccess;
 
-/// <summary>A FODO ring with any number of correctors, each a PV that moves beyond its deadband at every tick. Its site has every stage.</summary>
+/// <summary>
+/// A FODO ring with any number of correctors, each a PV that moves beyond its deadband at every tick. Its site has every stage.
+/// </summary>
 internal sealed class SoakMachine : IDisposable
 {
     private const int Cells = 10;

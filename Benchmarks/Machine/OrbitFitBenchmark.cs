@@ -14,7 +14,8 @@ internal static class OrbitFitBenchmark
     {
         var site = new Argument<string>("SITE") { DefaultValueFactory = _ => Site.BuiltInPath };
         var seeds = new Option<int>("--seeds") { DefaultValueFactory = _ => 50 };
-        var command = new Command("orbit", "Accuracy and cost of the orbit modes, with hidden 30 µm quadrupole offsets and a 1 mm bump.") { site, seeds };
+        var command = new Command(
+            "orbit", "Accuracy and cost of the orbit modes, with hidden 30 µm quadrupole offsets and a 1 mm bump.") { site, seeds };
         command.SetAction(parsed => Run(parsed.GetRequiredValue(site), parsed.GetValue(seeds), parsed.InvocationConfiguration.Output));
         return command;
     }
@@ -32,9 +33,11 @@ internal static class OrbitFitBenchmark
             spoilt.Add(new(machine.Snapshot(), machine.TrueOptics, wild));
         }
 
-        output.WriteLine("| Mode | Orbit error at the BPMs, rms, worst seed (µm) | Tune error, median | Tune error, worst | BPMs judged wrongly | Time (ms) |");
+        output.WriteLine(
+            "| Mode | Orbit error at the BPMs, rms, worst seed (µm) | Tune error, median | Tune error, worst | BPMs judged wrongly | Time (ms) |");
         output.WriteLine("|---|---|---|---|---|---|");
-        foreach (var (title, mode, states) in new[] { ("design", "design", cases), ("correctors", "correctors", cases), ("measured", "measured", cases), ("measured, five wild BPMs", "measured", spoilt) })
+        foreach (var (title, mode, states) in new[] { ("design", "design", cases), ("correctors", "correctors", cases),
+            ("measured", "measured", cases), ("measured, five wild BPMs", "measured", spoilt) })
         {
             output.WriteLine($"| {title} | {Measure(Load(path, $"--orbit:mode={mode}"), states)} |");
         }
@@ -58,7 +61,9 @@ internal static class OrbitFitBenchmark
 
             var (orbit, trueOrbit) = (optics.Orbit(), truth.Orbit());
             var sound = site.Bpms.Where(bpm => !wild.Contains(bpm.Name)).Select(bpm => bpm.Element);
-            orbitErrorsM.Add(Math.Sqrt(sound.Average(at => Math.Pow(orbit[at].XM - trueOrbit[at].XM, 2) + Math.Pow(orbit[at].YM - trueOrbit[at].YM, 2)) / 2));
+            orbitErrorsM.Add(
+                Math.Sqrt(
+                    sound.Average(at => Math.Pow(orbit[at].XM - trueOrbit[at].XM, 2) + Math.Pow(orbit[at].YM - trueOrbit[at].YM, 2)) / 2));
             tuneErrors.Add(Math.Max(Math.Abs(tune.X - truth.Linear!.Tune.X), Math.Abs(tune.Y - truth.Linear.Tune.Y)));
             misjudged += ring.Orbit?.Bpms.Count(bpm => bpm.Dropped != wild.Contains(bpm.Name)) ?? 0;
         }

@@ -14,7 +14,8 @@ internal static class ReplayBenchmark
         var site = new Argument<string>("SITE") { DefaultValueFactory = _ => Site.BuiltInPath };
         var days = new Option<int[]>("--days") { DefaultValueFactory = _ => [1, 10], AllowMultipleArgumentsPerToken = true };
         var command = new Command("replay", "Time and peak memory of replaying days of history at one state a minute.") { site, days };
-        command.SetAction(parsed => Run(parsed.GetRequiredValue(site), parsed.GetRequiredValue(days), parsed.InvocationConfiguration.Output));
+        command.SetAction(
+            parsed => Run(parsed.GetRequiredValue(site), parsed.GetRequiredValue(days), parsed.InvocationConfiguration.Output));
         return command;
     }
 
@@ -22,7 +23,8 @@ internal static class ReplayBenchmark
     {
         var folder = Directory.CreateTempSubdirectory("aia-replay-");
         var (input, rows) = (Path.Combine(folder.FullName, "history.csv"), Path.Combine(folder.FullName, "rows.csv"));
-        output.WriteLine($"| Days | Input (MB) | Rows | Time on {Environment.ProcessorCount} cores (s) | Per row (ms) | Peak memory (MB) | Memory against the first |");
+        output.WriteLine(
+            $"| Days | Input (MB) | Rows | Time on {Environment.ProcessorCount} cores (s) | Per row (ms) | Peak memory (MB) | Memory against the first |");
         output.WriteLine("|---|---|---|---|---|---|---|");
         try
         {
@@ -32,7 +34,10 @@ internal static class ReplayBenchmark
                 WriteHistory(Site.Load(site), days, input);
                 var (seconds, peakMb) = Time(["replay", site, "--input", input, "--every", "1m", "--out", rows]);
                 var count = File.ReadLines(rows).Skip(1).Count(row => row.Split(',')[2].Length > 0);
-                output.WriteLine($"| {days} | {new FileInfo(input).Length / 1e6:F0} | {count} | {seconds:F1} | {1e3 * seconds / count:F1} | {peakMb:F0} | {peakMb / (firstMb ??= peakMb):F2} |");
+                firstMb ??= peakMb;
+                output.WriteLine(
+                    $"| {days} | {new FileInfo(input).Length / 1e6:F0} | {count} "
+                    + $"| {seconds:F1} | {1e3 * seconds / count:F1} | {peakMb:F0} | {peakMb / firstMb:F2} |");
             }
         }
         finally
@@ -55,14 +60,20 @@ internal static class ReplayBenchmark
             }
 
             machine.Advance(TimeSpan.FromMinutes(1));
-            file.WriteLine($"{1_700_000_000 + (60 * minute)},{string.Join(',', machine.Snapshot().Readings.Select(reading => reading.Value.ToString("G10", CultureInfo.InvariantCulture)))}");
+            file.WriteLine(
+                $"{1_700_000_000 + (60 * minute)},{string.Join(',', machine.Snapshot().Readings.Select(reading => reading.Value.ToString("G10", CultureInfo.InvariantCulture)))}");
         }
     }
 
     private static (double Seconds, double PeakMb) Time(string[] arguments)
     {
         var (clock, peakBytes) = (Stopwatch.StartNew(), 0L);
-        using var process = Process.Start(new ProcessStartInfo("dotnet", [typeof(Site).Assembly.Location, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process = Process.Start(
+            new ProcessStartInfo("dotnet", [typeof(Site).Assembly.Location, .. arguments])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            })!;
         var (_, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         while (!process.WaitForExit(100))
         {

@@ -23,8 +23,13 @@ internal static class MadNg
         var ours = Timing.Seconds(() => Map(exact));
         var x = Map(exact).Coordinates[0];
         var (seconds, _) = Run(program, lattice, DefaultSlices, []);
-        var (_, theirs) = Run(program, lattice, FineSlices, [.. x.Monomials.All.Select(power => $"{power.X}{power.Px}{power.Y}{power.Py}00")]);
-        double[] sizes = [.. x.Monomials.All.Select(power => Enumerable.Range(0, 4).Aggregate(1.0, (product, i) => product * Math.Pow(Reach[i], power[i])))];
+        var (_, theirs) = Run(
+            program, lattice, FineSlices, [.. x.Monomials.All.Select(power => $"{power.X}{power.Px}{power.Y}{power.Py}00")]);
+        double[] sizes =
+        [
+            .. x.Monomials.All.Select(
+                power => Enumerable.Range(0, 4).Aggregate(1.0, (product, i) => product * Math.Pow(Reach[i], power[i]))),
+        ];
         var worst = Enumerable.Range(1, Order).Max(degree =>
         {
             var terms = Enumerable.Range(x.Monomials.First(degree), x.Monomials.Count(degree)).ToArray();
@@ -36,7 +41,8 @@ internal static class MadNg
             "");
     }
 
-    private static OneTurnMap Map(Lattice lattice) => OneTurnMap.Of(new FoldedRing(lattice, 0), new NormalModes(AffineMap.Identity, default), variables: 4, Order);
+    private static OneTurnMap Map(Lattice lattice) =>
+        OneTurnMap.Of(new FoldedRing(lattice, 0), new NormalModes(AffineMap.Identity, default), variables: 4, Order);
 
     /// <summary>The best of three times, and the coefficients of x. The two longitudinal variables are kept to first order.</summary>
     private static (double Seconds, double[] Coefficients) Run(string program, Lattice lattice, int slices, string[] monomials)
@@ -55,10 +61,17 @@ internal static class MadNg
             print(best)
             for _, monomial in ipairs { {{string.Join(", ", monomials.Select(monomial => $"\"{monomial}\""))}} } do print(flow[1].x:get(monomial)) end
             """);
-        using var mad = Process.Start(new ProcessStartInfo(program, ["-q", script]) { RedirectStandardOutput = true, Environment = { ["OMP_NUM_THREADS"] = "1" } })!;
-        double[] numbers = [.. mad.StandardOutput.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => double.Parse(line, CultureInfo.InvariantCulture))];
+        using var mad = Process.Start(
+            new ProcessStartInfo(program, ["-q", script]) { RedirectStandardOutput = true, Environment = { ["OMP_NUM_THREADS"] = "1" } })!;
+        double[] numbers =
+        [
+            .. mad.StandardOutput.ReadToEnd()
+                .Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => double.Parse(line, CultureInfo.InvariantCulture)),
+        ];
         File.Delete(script);
-        return numbers.Length == monomials.Length + 1 ? (numbers[0], numbers[1..]) : throw new InvalidOperationException($"{program} failed.");
+        return numbers.Length == monomials.Length + 1
+            ? (numbers[0], numbers[1..])
+            : throw new InvalidOperationException($"{program} failed.");
     }
 
     /// <summary>MAD-NG takes no negative length, so each run of drifts is given as one.</summary>

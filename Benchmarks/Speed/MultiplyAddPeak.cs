@@ -35,7 +35,8 @@ internal static class MultiplyAddPeak
     private static T Spin<T>(T k)
         where T : struct, ILanes<T>
     {
-        T a = k + 1, b = k + 2, c = k + 3, d = k + 4, e = k + 5, f = k + 6, g = k + 7, h = k + 8, i = k + 9, j = k + 10, l = k + 11, m = k + 12;
+        T a = k + 1, b = k + 2, c = k + 3, d = k + 4, e = k + 5, f = k + 6, g = k + 7, h = k + 8, i = k + 9, j = k + 10, l = k + 11, m = k
+            + 12;
         for (var round = 0; round < Rounds; round++)
         {
             (a, b, c, d) = (T.MulAdd(k, k, a), T.MulAdd(k, k, b), T.MulAdd(k, k, c), T.MulAdd(k, k, d));

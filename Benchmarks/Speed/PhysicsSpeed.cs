@@ -36,7 +36,10 @@ internal static class PhysicsSpeed
 
         var ring = new FoldedRing(nsls2, 0);
         var (flops, peak) = (MultiplyAddPeak.FlopsInTurn(ring) / seconds, 2 * MultiplyAddPeak.Measure());
-        Row("The tracking kernel against the core's multiply-add peak", $"{flops / peak:P0} ({flops / 1e9:F0} of {peak / 1e9:F0} Gflop/s)", "50 %");
+        Row(
+            "The tracking kernel against the core's multiply-add peak",
+            $"{flops / peak:P0} ({flops / 1e9:F0} of {peak / 1e9:F0} Gflop/s)",
+            "50 %");
         Row("Two threads against one", $"{ParticleTurn(ring, 1, 8 * Turns) / ParticleTurn(ring, 2, 8 * Turns):F2} times", "1.8 times");
     }
 
@@ -54,7 +57,10 @@ internal static class PhysicsSpeed
         var tracked = Analyzer.Confirm(onMomentum, oneCore);
         var ours = Timing.Seconds(() => Analyzer.Confirm(onMomentum, oneCore));
         var theirs = peer?.Seconds(analysis.Lattice, Launches(analysis.OnMomentum, tracked.OnMomentum!), tracked.Turns, repeats: 1);
-        Row("Tracked mid-plane aperture and tunes, one momentum, 1,024 turns; one core", $"{ours:F3} s{Ratio(theirs, ours, $"{theirs:F0} s")}", "");
+        Row(
+            "Tracked mid-plane aperture and tunes, one momentum, 1,024 turns; one core",
+            $"{ours:F3} s{Ratio(theirs, ours, $"{theirs:F0} s")}",
+            "");
 
         var run = new TrackingRun(new(), default);
         var map = Timing.Seconds(() => FrequencyMapping.Track(analysis.OnMomentum, run));
@@ -72,7 +78,10 @@ internal static class PhysicsSpeed
         Row("Default: order 6, three momenta", $"{1e3 * baseline:F1} ms", "1");
         foreach (var copies in (int[])[2, 10])
         {
-            Measure($"The ring {copies} times over", lattice with { Elements = [.. Enumerable.Repeat(lattice.Elements, copies).SelectMany(elements => elements)] }, standard);
+            Measure(
+                $"The ring {copies} times over",
+                lattice with { Elements = [.. Enumerable.Repeat(lattice.Elements, copies).SelectMany(elements => elements)] },
+                standard);
         }
 
         foreach (var order in (int[])[4, 8, 11])
@@ -82,7 +91,8 @@ internal static class PhysicsSpeed
 
         foreach (var count in (int[])[1, 9])
         {
-            Measure($"Momenta: {count}", lattice, standard with { Momenta = [.. Enumerable.Range(-count / 2, count).Select(i => 0.005 * i)] });
+            Measure(
+                $"Momenta: {count}", lattice, standard with { Momenta = [.. Enumerable.Range(-count / 2, count).Select(i => 0.005 * i)] });
         }
 
         Measure("No orbit errors, so two variables", site.Lattice, standard);
@@ -99,8 +109,15 @@ internal static class PhysicsSpeed
     private static double Against(PyAt? peer, string name, Lattice lattice, int target)
     {
         var ours = ParticleTurn(new(lattice, 0), threads: 1, Turns);
-        var theirs = peer?.Seconds(lattice, Spray(PeerParticles).Select(point => (PhasePoint.From(point), 0.0)), PeerTurns, repeats: 3) / (PeerParticles * PeerTurns);
-        Row($"{name} tracking, per particle-turn, one core", $"{1e6 * ours:F3} µs{Ratio(theirs, ours, $"{1e6 * theirs:F0} µs")}", $"{target} times");
+        var theirs = peer?.Seconds(
+            lattice,
+            Spray(PeerParticles).Select(point => (PhasePoint.From(point), 0.0)),
+            PeerTurns,
+            repeats: 3) / (PeerParticles * PeerTurns);
+        Row(
+            $"{name} tracking, per particle-turn, one core",
+            $"{1e6 * ours:F3} µs{Ratio(theirs, ours, $"{1e6 * theirs:F0} µs")}",
+            $"{target} times");
         return ours;
     }
 
@@ -108,17 +125,22 @@ internal static class PhysicsSpeed
         Timing.Seconds(() => new Bunch(ring) { Threads = threads }.Track(Spray(Particles), turns)) / (Particles * turns);
 
     /// <summary>Small enough to survive in any of the rings, and off the mid-plane, so that all four coordinates are tracked.</summary>
-    private static Vector256<double>[] Spray(int count) => [.. Enumerable.Range(1, count).Select(i => Vector256.Create(1e-3 * i / count, 0, 2e-4, 0))];
+    private static Vector256<double>[] Spray(int count) =>
+        [.. Enumerable.Range(1, count).Select(i => Vector256.Create(1e-3 * i / count, 0, 2e-4, 0))];
 
-    /// <summary>The least that tracking needs for the same answers: each side up to its first lost particle, and a particle for each torus.</summary>
+    /// <summary>
+    /// The least that tracking needs for the same answers: each side up to its first lost particle, and a particle for each torus.
+    /// </summary>
     private static IEnumerable<(PhasePoint, double)> Launches(MomentumAnalysis momentum, TrackedMomentum tracked)
     {
-        var (plus, minus) = ((int)Math.Round(tracked.Aperture.PlusM / tracked.StepM) + 1, (int)Math.Round(tracked.Aperture.MinusM / tracked.StepM) + 1);
+        var (plus, minus) = (
+            (int)Math.Round(tracked.Aperture.PlusM / tracked.StepM) + 1, (int)Math.Round(tracked.Aperture.MinusM / tracked.StepM) + 1);
         var orbit = momentum.Optics!.ClosedOrbit;
         return Enumerable.Range(-minus, minus + plus + 1).Select(step => step * tracked.StepM)
             .Concat(momentum.Detuning.Select(point => point.AmplitudeM).Where(amplitude => amplitude > 0))
             .Select(offset => (orbit with { XM = orbit.XM + offset }, momentum.Delta));
     }
 
-    private static string Ratio(double? theirs, double ours, string theirTime) => theirs is null ? "" : $"; {theirs / ours:N0} times pyAT ({theirTime})";
+    private static string Ratio(double? theirs, double ours, string theirTime) =>
+        theirs is null ? "" : $"; {theirs / ours:N0} times pyAT ({theirTime})";
 }

@@ -21,7 +21,9 @@ internal static class ProcessSpeed
     public static async Task RunAsync(string program, Site site)
     {
         await DaemonAsync(program, Site.Load(site.Path, "--simulator:rampSeconds=0"));
-        var analyze = new ProcessStartInfo(program, ["analyze", site.Options.Lattice.File!, "--delta", "0,0.015,-0.015", "--json"]) { RedirectStandardOutput = true };
+        var analyze = new ProcessStartInfo(
+            program, ["analyze", site.Options.Lattice.File!, "--delta", "0,0.015,-0.015", "--json"])
+        { RedirectStandardOutput = true };
         var seconds = Timing.Seconds(() =>
         {
             using var process = Process.Start(analyze)!;
@@ -54,7 +56,10 @@ internal static class ProcessSpeed
         try
         {
             daemon.BeginErrorReadLine();
-            var options = new CaClientOptions { SearchAddresses = [new(IPAddress.Loopback, port), new(IPAddress.Loopback, simulator.Port)] };
+            var options = new CaClientOptions
+            {
+                SearchAddresses = [new(IPAddress.Loopback, port), new(IPAddress.Loopback, simulator.Port)],
+            };
             var latenciesMs = await LatenciesMsAsync(site, simulator.ExampleSupply!, options, deadline.Token);
             Row(
                 "From an input's time stamp to the result at a client, less the settle time, with tracking busy",
@@ -66,7 +71,10 @@ internal static class ProcessSpeed
             var before = daemon.TotalProcessorTime;
             await Task.Delay(Rest, deadline.Token);
             daemon.Refresh();
-            Row("The daemon", $"{daemon.PeakWorkingSet64 / 1e6:F0} MB at most; {(daemon.TotalProcessorTime - before) / Rest:P1} of a core while inputs only jitter", "300 MB; 5 %");
+            Row(
+                "The daemon",
+                $"{daemon.PeakWorkingSet64 / 1e6:F0} MB at most; {(daemon.TotalProcessorTime - before) / Rest:P1} of a core while inputs only jitter",
+                "300 MB; 5 %");
         }
         finally
         {
@@ -77,12 +85,14 @@ internal static class ProcessSpeed
     }
 
     /// <summary>The changes come faster than the slower stages finish, so those never rest.</summary>
-    private static async Task<List<double>> LatenciesMsAsync(Site site, Input supply, CaClientOptions options, CancellationToken cancellation)
+    private static async Task<List<double>> LatenciesMsAsync(
+        Site site, Input supply, CaClientOptions options, CancellationToken cancellation)
     {
         await using var client = new CaClient(options);
         await using var writer = new CaWriter(options);
         var (results, steps, last) = (Channel.CreateUnbounded<DateTimeOffset>(), Channel.CreateUnbounded<DateTimeOffset>(), double.NaN);
-        client.Subscribe($"{site.Options.Prefix}SEQ", sample => _ = sample is { Value.Number: > 0 } && results.Writer.TryWrite(DateTimeOffset.UtcNow));
+        client.Subscribe(
+            $"{site.Options.Prefix}SEQ", sample => _ = sample is { Value.Number: > 0 } && results.Writer.TryWrite(DateTimeOffset.UtcNow));
         client.Subscribe(supply.Pv, sample =>
         {
             _ = Math.Abs(sample!.Value.Number - last) > supply.Deadband && steps.Writer.TryWrite(sample.Time);

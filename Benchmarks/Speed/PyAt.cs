@@ -29,7 +29,8 @@ internal sealed record PyAt(string Folder, string Python)
             turns,
             repeats,
             rf = rf is null ? null : new { voltage = rf.VoltageV, harmonic = rf.HarmonicNumber, energy = 1e9 * lattice.EnergyGeV },
-            launches = launches.Select(launch => new[] { launch.Point.XM, launch.Point.Px, launch.Point.YM, launch.Point.Py, launch.Delta, 0 }),
+            launches = launches.Select(
+                launch => new[] { launch.Point.XM, launch.Point.Px, launch.Point.YM, launch.Point.Py, launch.Delta, 0 }),
             elements = lattice.Elements.Select(Describe),
         }));
         python.StandardInput.Close();
@@ -47,7 +48,14 @@ internal sealed record PyAt(string Folder, string Python)
     {
         var table = device.SecondOrder.Tabulate(wall, columns: 61, rows: 41);
         var slices = (int)Math.Round(lengthM / device.Wiggle.PeriodM);
-        return new { slices, x = table.XM, y = table.YM, horizontal = table.Horizontal.ToRowArrays(), vertical = table.Vertical.ToRowArrays() };
+        return new
+        {
+            slices,
+            x = table.XM,
+            y = table.YM,
+            horizontal = table.Horizontal.ToRowArrays(),
+            vertical = table.Vertical.ToRowArrays(),
+        };
     }
 
     private static object Describe(Element element) => new
@@ -61,6 +69,7 @@ internal sealed record PyAt(string Folder, string Python)
         device = element.Device is { Wall: { } wall } device ? KickMap(device, wall, element.LengthM) : null,
         kick = new[] { element.HorizontalKickRad, element.VerticalKickRad },
         faces = new[] { element.Entrance, element.Exit }
-            .Select(face => new { edge = face.EdgeAngleRad, gap = face.FullGapM, integral = face.FringeIntegral, fringe = face.QuadrupoleFringe }),
+            .Select(face =>
+                new { edge = face.EdgeAngleRad, gap = face.FullGapM, integral = face.FringeIntegral, fringe = face.QuadrupoleFringe }),
     };
 }

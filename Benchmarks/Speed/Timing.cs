@@ -29,7 +29,8 @@ public class Timing
         var summary = BenchmarkRunner.Run<Timing>(Config);
         return summary.Reports is [{ ResultStatistics: { } statistics }]
             ? statistics.Median * 1e-9
-            : throw new InvalidOperationException($"The timing failed; build in Release. {string.Join(' ', summary.ValidationErrors.Select(error => error.Message))}");
+            : throw new InvalidOperationException(
+                $"The timing failed; build in Release. {string.Join(' ', summary.ValidationErrors.Select(error => error.Message))}");
     }
 
     [Benchmark]

@@ -12,7 +12,8 @@ internal readonly struct Dual(double value, Vector256<double> gradient) : IArith
 
     [MethodImpl(Inline)] public static Dual operator +(Dual a, Dual b) => new(a.Value + b.Value, a.Gradient + b.Gradient);
     [MethodImpl(Inline)] public static Dual operator -(Dual a, Dual b) => new(a.Value - b.Value, a.Gradient - b.Gradient);
-    [MethodImpl(Inline)] public static Dual operator *(Dual a, Dual b) =>
+    [MethodImpl(Inline)]
+    public static Dual operator *(Dual a, Dual b) =>
         new(a.Value * b.Value, (a.Value * b.Gradient) + (b.Value * a.Gradient));
     [MethodImpl(Inline)] public static Dual operator *(double a, Dual b) => new(a * b.Value, a * b.Gradient);
     [MethodImpl(Inline)] public static Dual operator +(Dual a, double b) => new(a.Value + b, a.Gradient);

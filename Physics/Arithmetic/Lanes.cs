@@ -18,7 +18,8 @@ internal readonly struct Scalar(double value) : ILanes<Scalar>
     [MethodImpl(Inline)] public static Scalar operator *(Scalar a, Scalar b) => new(a.Value * b.Value);
     [MethodImpl(Inline)] public static Scalar operator *(double a, Scalar b) => new(a * b.Value);
     [MethodImpl(Inline)] public static Scalar operator +(Scalar a, double b) => new(a.Value + b);
-    [MethodImpl(Inline)] public static Scalar MulAdd(Scalar a, Scalar b, Scalar c) =>
+    [MethodImpl(Inline)]
+    public static Scalar MulAdd(Scalar a, Scalar b, Scalar c) =>
         new(double.MultiplyAddEstimate(a.Value, b.Value, c.Value));
     [MethodImpl(Inline)] public static Scalar MulAdd(double a, Scalar b, Scalar c) => new(double.MultiplyAddEstimate(a, b.Value, c.Value));
     [MethodImpl(Inline)] public static Scalar MulAdd(double a, Scalar b, double c) => new(double.MultiplyAddEstimate(a, b.Value, c));
@@ -38,11 +39,14 @@ internal readonly struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
     [MethodImpl(Inline)] public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.Value * b.Value);
     [MethodImpl(Inline)] public static Lanes128 operator *(double a, Lanes128 b) => new(Vector128.Create(a) * b.Value);
     [MethodImpl(Inline)] public static Lanes128 operator +(Lanes128 a, double b) => new(a.Value + Vector128.Create(b));
-    [MethodImpl(Inline)] public static Lanes128 MulAdd(Lanes128 a, Lanes128 b, Lanes128 c) =>
+    [MethodImpl(Inline)]
+    public static Lanes128 MulAdd(Lanes128 a, Lanes128 b, Lanes128 c) =>
         new(Vector128.MultiplyAddEstimate(a.Value, b.Value, c.Value));
-    [MethodImpl(Inline)] public static Lanes128 MulAdd(double a, Lanes128 b, Lanes128 c) =>
+    [MethodImpl(Inline)]
+    public static Lanes128 MulAdd(double a, Lanes128 b, Lanes128 c) =>
         new(Vector128.MultiplyAddEstimate(Vector128.Create(a), b.Value, c.Value));
-    [MethodImpl(Inline)] public static Lanes128 MulAdd(double a, Lanes128 b, double c) =>
+    [MethodImpl(Inline)]
+    public static Lanes128 MulAdd(double a, Lanes128 b, double c) =>
         new(Vector128.MultiplyAddEstimate(Vector128.Create(a), b.Value, Vector128.Create(c)));
     [MethodImpl(Inline)] public static Lanes128 Sqrt(Lanes128 a) => new(Vector128.Sqrt(a.Value));
     [MethodImpl(Inline)] public static Lanes128 Reciprocal(Lanes128 a) => new(Vector128<double>.One / a.Value);
@@ -60,11 +64,14 @@ internal readonly struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
     [MethodImpl(Inline)] public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.Value * b.Value);
     [MethodImpl(Inline)] public static Lanes256 operator *(double a, Lanes256 b) => new(Vector256.Create(a) * b.Value);
     [MethodImpl(Inline)] public static Lanes256 operator +(Lanes256 a, double b) => new(a.Value + Vector256.Create(b));
-    [MethodImpl(Inline)] public static Lanes256 MulAdd(Lanes256 a, Lanes256 b, Lanes256 c) =>
+    [MethodImpl(Inline)]
+    public static Lanes256 MulAdd(Lanes256 a, Lanes256 b, Lanes256 c) =>
         new(Vector256.MultiplyAddEstimate(a.Value, b.Value, c.Value));
-    [MethodImpl(Inline)] public static Lanes256 MulAdd(double a, Lanes256 b, Lanes256 c) =>
+    [MethodImpl(Inline)]
+    public static Lanes256 MulAdd(double a, Lanes256 b, Lanes256 c) =>
         new(Vector256.MultiplyAddEstimate(Vector256.Create(a), b.Value, c.Value));
-    [MethodImpl(Inline)] public static Lanes256 MulAdd(double a, Lanes256 b, double c) =>
+    [MethodImpl(Inline)]
+    public static Lanes256 MulAdd(double a, Lanes256 b, double c) =>
         new(Vector256.MultiplyAddEstimate(Vector256.Create(a), b.Value, Vector256.Create(c)));
     [MethodImpl(Inline)] public static Lanes256 Sqrt(Lanes256 a) => new(Vector256.Sqrt(a.Value));
     [MethodImpl(Inline)] public static Lanes256 Reciprocal(Lanes256 a) => new(Vector256<double>.One / a.Value);
@@ -82,11 +89,14 @@ internal readonly struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
     [MethodImpl(Inline)] public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.Value * b.Value);
     [MethodImpl(Inline)] public static Lanes512 operator *(double a, Lanes512 b) => new(Vector512.Create(a) * b.Value);
     [MethodImpl(Inline)] public static Lanes512 operator +(Lanes512 a, double b) => new(a.Value + Vector512.Create(b));
-    [MethodImpl(Inline)] public static Lanes512 MulAdd(Lanes512 a, Lanes512 b, Lanes512 c) =>
+    [MethodImpl(Inline)]
+    public static Lanes512 MulAdd(Lanes512 a, Lanes512 b, Lanes512 c) =>
         new(Vector512.MultiplyAddEstimate(a.Value, b.Value, c.Value));
-    [MethodImpl(Inline)] public static Lanes512 MulAdd(double a, Lanes512 b, Lanes512 c) =>
+    [MethodImpl(Inline)]
+    public static Lanes512 MulAdd(double a, Lanes512 b, Lanes512 c) =>
         new(Vector512.MultiplyAddEstimate(Vector512.Create(a), b.Value, c.Value));
-    [MethodImpl(Inline)] public static Lanes512 MulAdd(double a, Lanes512 b, double c) =>
+    [MethodImpl(Inline)]
+    public static Lanes512 MulAdd(double a, Lanes512 b, double c) =>
         new(Vector512.MultiplyAddEstimate(Vector512.Create(a), b.Value, Vector512.Create(c)));
     [MethodImpl(Inline)] public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a.Value));
     [MethodImpl(Inline)] public static Lanes512 Reciprocal(Lanes512 a) => new(Vector512<double>.One / a.Value);

@@ -34,7 +34,8 @@ internal sealed record Invariant(Polynomial Polynomial, ImmutableArray<NearReson
         using var matrix = new SquareMatrix(map, space);
         var solutions = Enumerable.Range(0, modes)
             .Select(mode => (
-                Coefficients: Quadratic(monomials, mode), Image: new Rows(space.Order + 1, space.Width), Near: new List<NearResonantTerm>()))
+                Coefficients: Quadratic(monomials, mode), Image: new Rows(space.Order + 1, space.Width),
+                Near: new List<NearResonantTerm>()))
             .ToArray();
         for (var degree = 3; degree <= space.Order; degree++)
         {

@@ -27,16 +27,29 @@ internal sealed class AnalyzeArguments
 {
     private readonly BeamArguments _beam;
     private readonly ReportArguments _report;
-    private readonly Option<string> _observe = Named<string>("--observe", "ELEMENT", "Observe at this element's entrance. Default: the ring's start.");
-    private readonly Option<string[]> _delta = Named<string[]>("--delta", "a,b", "Momentum deviations, as fractions: 0,0.015,-0.015. Default: 0.");
-    private readonly Option<string[]> _amplitudes = Named<string[]>("--amplitudes", "mm,mm", "Signed distances from the closed orbit at which to take the tune. Default: tori over both sides.");
+    private readonly Option<string> _observe = Named<string>(
+        "--observe", "ELEMENT", "Observe at this element's entrance. Default: the ring's start.");
+    private readonly Option<string[]> _delta = Named<string[]>(
+        "--delta", "a,b", "Momentum deviations, as fractions: 0,0.015,-0.015. Default: 0.");
+    private readonly Option<string[]> _amplitudes = Named<string[]>(
+        "--amplitudes", "mm,mm", "Signed distances from the closed orbit at which to take the tune. Default: tori over both sides.");
     private readonly Option<string[]> _points = Named<string[]>(
-        "--points", "x:y,x:y", "Launch points, in mm from the closed orbit, at which to take both tunes. Default with --full: a grid of 100.");
-    private readonly Option<int?> _order = Named<int?>("--order", "N", $"The order of the invariant, from 3 to {AnalysisOptions.MaxOrder}. Default: those that measured best.");
-    private readonly Option<int?> _turns = Named<int?>("--turns", "N", $"Turns that a tracked particle must survive; 0 tracks nothing. Default: {new TrackingOptions().Turns}.");
-    private readonly Option<string> _step = Named<string>("--step", "mm", "The spacing of tracked particles. Default: about a fiftieth of the aperture.");
-    private readonly Option<bool> _physical = new("--physical-apertures") { Description = "Lose tracked particles on the lattice's apertures too." };
-    private readonly Option<bool> _full = new("--full") { Description = "Add dispersions, the footprint, the x-y aperture, its frequency map and the momentum aperture. --plots and --report imply it." };
+        "--points", "x:y,x:y",
+        "Launch points, in mm from the closed orbit, at which to take both tunes. Default with --full: a grid of 100.");
+    private readonly Option<int?> _order = Named<int?>(
+        "--order", "N", $"The order of the invariant, from 3 to {AnalysisOptions.MaxOrder}. Default: those that measured best.");
+    private readonly Option<int?> _turns = Named<int?>(
+        "--turns", "N", $"Turns that a tracked particle must survive; 0 tracks nothing. Default: {new TrackingOptions().Turns}.");
+    private readonly Option<string> _step = Named<string>(
+        "--step", "mm", "The spacing of tracked particles. Default: about a fiftieth of the aperture.");
+    private readonly Option<bool> _physical = new("--physical-apertures")
+    {
+        Description = "Lose tracked particles on the lattice's apertures too.",
+    };
+    private readonly Option<bool> _full = new("--full")
+    {
+        Description = "Add dispersions, the footprint, the x-y aperture, its frequency map and the momentum aperture. --plots and --report imply it.",
+    };
     private readonly Option<bool> _json = new("--json") { Description = "Print JSON instead of tables." };
 
     public AnalyzeArguments(Command command)

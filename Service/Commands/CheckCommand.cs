@@ -25,9 +25,14 @@ internal static class CheckCommand
     /// <summary><paramref name="networkOf"/> says where to look for a site's PVs.</summary>
     public static Command Create(Func<Site, CaClientOptions> networkOf)
     {
-        var offline = new Option<bool>("--offline") { Description = "Do not connect. The simulator's first settings stand in for the machine's." };
-        var timeout = OptionValues.Named<string>("--timeout", "SECONDS", $"How long to wait for the PVs. Default: {DefaultTimeoutSeconds}.");
-        var command = new Command("check", "Validate a site, read its PVs once, and report what is missing or implausible.") { offline, timeout };
+        var offline = new Option<bool>("--offline")
+        {
+            Description = "Do not connect. The simulator's first settings stand in for the machine's.",
+        };
+        var timeout = OptionValues.Named<string>(
+            "--timeout", "SECONDS", $"How long to wait for the PVs. Default: {DefaultTimeoutSeconds}.");
+        var command = new Command(
+            "check", "Validate a site, read its PVs once, and report what is missing or implausible.") { offline, timeout };
         var siteArgument = new SiteArgument(command);
         command.SetAction(async (parsed, cancellation) =>
         {
@@ -43,12 +48,15 @@ internal static class CheckCommand
                 return Report([], findings, [], [], output);
             }
 
-            output.WriteLine($"{site.Name}: {site.Lattice.CircumferenceM:F3} m, {SiteAudit.Inventory(site)}; orbit mode {$"{site.OrbitMode}".ToLowerInvariant()}.");
+            output.WriteLine(
+                $"{site.Name}: {site.Lattice.CircumferenceM:F3} m, {SiteAudit.Inventory(site)}; orbit mode {$"{site.OrbitMode}".ToLowerInvariant()}.");
             SiteAudit.Devices(site).ToList().ForEach(output.WriteLine);
             SiteAudit.CheckFiles(site, findings);
             await CheckDaemonKeysAsync(site, findings, cancellation);
             var (state, source) = FirstSettings(site, findings);
-            var probe = parsed.GetValue(offline) ? null : await MachineProbe.ReadAsync(site, networkOf(site), TimeSpan.FromSeconds(seconds), cancellation);
+            var probe = parsed.GetValue(offline)
+                ? null
+                : await MachineProbe.ReadAsync(site, networkOf(site), TimeSpan.FromSeconds(seconds), cancellation);
             if (probe is not null)
             {
                 (state, source) = (probe.State, "machine");
@@ -56,12 +64,14 @@ internal static class CheckCommand
                 WarnOfRecords(site, probe, findings);
             }
 
-            if (state.Readings.Any(reading => reading.IsUsable) && SiteAudit.CheckState(site, state, new(source), findings).Linear is { Tune: var tune })
+            if (state.Readings.Any(reading => reading.IsUsable)
+                && SiteAudit.CheckState(site, state, new(source), findings).Linear is { Tune: var tune })
             {
                 output.WriteLine($"Tunes at the settings of {source}: {tune.X:F4}, {tune.Y:F4}.");
             }
 
-            return Report(site.Warnings, findings, probe is null ? [] : Unread(site, probe), probe is null ? [] : Untrustworthy(site, probe), output);
+            return Report(
+                site.Warnings, findings, probe is null ? [] : Unread(site, probe), probe is null ? [] : Untrustworthy(site, probe), output);
         });
         return command;
     }
@@ -100,9 +110,13 @@ internal static class CheckCommand
             : endPoint.Address;
         try
         {
-            using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false }) { Timeout = TimeSpan.FromSeconds(3) };
+            using var http = new HttpClient(
+                new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false })
+            { Timeout = TimeSpan.FromSeconds(3) };
             return Ports.FaultOfPage(new(address, 0)) is null
-                && JsonNode.Parse(await http.GetStringAsync($"http://{new IPEndPoint(address, endPoint.Port)}/api/result", cancellation)) is JsonObject reply
+                && JsonNode.Parse(
+                    await http.GetStringAsync(
+                        $"http://{new IPEndPoint(address, endPoint.Port)}/api/result", cancellation)) is JsonObject reply
                 && reply["site"]?.ToString() == site.Name;
         }
         catch (Exception failure) when (failure is HttpRequestException or TaskCanceledException or System.Text.Json.JsonException)
@@ -119,7 +133,8 @@ internal static class CheckCommand
             return (state, "design");
         }
 
-        findings.Try(() => state = SettingsTable.Read(path, site).Aggregate(state, (all, setting) => all.With(setting.Key, Reading.Good(setting.Value))));
+        findings.Try(() =>
+            state = SettingsTable.Read(path, site).Aggregate(state, (all, setting) => all.With(setting.Key, Reading.Good(setting.Value))));
         return (state, Path.GetFileName(path));
     }
 
@@ -149,7 +164,8 @@ internal static class CheckCommand
     /// <summary>The PVs that gave no number, each with its reason; or one line, if nothing answered at all.</summary>
     private static ImmutableArray<(string Line, int Pvs)> Unread(Site site, MachineProbe probe)
     {
-        var failed = probe.Probes.Where(pair => pair.Value.Failure is not (null or ReadFailure.Array or ReadFailure.NoSuchElement)).ToList();
+        var failed = probe.Probes.Where(pair => pair.Value.Failure is not (null or ReadFailure.Array or ReadFailure.NoSuchElement))
+            .ToList();
         return probe.Probes.Values.All(each => each.Failure == ReadFailure.NotFound)
             ? [($"{SiteAudit.Count(probe.Probes.Keys, "PV")}; check EPICS_CA_ADDR_LIST and the firewall", failed.Count)]
             : [.. failed.Select(pair => ($"{pair.Key} ({site.Find(pair.Key)!.Label}) {pair.Value.Reason}", 1))];
@@ -158,7 +174,10 @@ internal static class CheckCommand
     /// <summary>The inputs that answer, but not with their device's value.</summary>
     private static ImmutableArray<string> Untrustworthy(Site site, MachineProbe probe) =>
     [
-        .. InputCheck.Problems(site, probe.State, hasBeam: !site.Inputs.Any(input => input.Kind == InputKind.BeamCurrent && probe.State[input.Index].Value < input.Threshold))
+        .. InputCheck.Problems(
+            site,
+            probe.State,
+            hasBeam: !site.Inputs.Any(input => input.Kind == InputKind.BeamCurrent && probe.State[input.Index].Value < input.Threshold))
             .Concat(probe.RecordProblems)
             .Where(problem => problem.Kind is ProblemKind.Invalid or ProblemKind.NotANumber or ProblemKind.Doubtful)
             .Select(problem => problem.Message)
@@ -166,9 +185,13 @@ internal static class CheckCommand
     ];
 
     private static int Report(
-        ImmutableArray<string> notes, Findings findings, ImmutableArray<(string Line, int Pvs)> unread, ImmutableArray<string> bad, TextWriter output)
+        ImmutableArray<string> notes, Findings findings, ImmutableArray<(string Line, int Pvs)> unread, ImmutableArray<string> bad,
+        TextWriter output)
     {
-        string[] warnings = [.. notes.Union(findings.Warnings).Where(warning => !bad.Any(message => warning.EndsWith(message, StringComparison.Ordinal)))];
+        string[] warnings =
+        [
+            .. notes.Union(findings.Warnings).Where(warning => !bad.Any(message => warning.EndsWith(message, StringComparison.Ordinal))),
+        ];
         string[] errors = [.. findings.Errors];
         string[] lines =
         [
@@ -178,7 +201,8 @@ internal static class CheckCommand
             .. errors.Select(text => $"error: {text}"),
         ];
         Array.ForEach(lines, output.WriteLine);
-        output.WriteLine($"Errors: {errors.Length}. PVs not connected: {unread.Sum(each => each.Pvs)}. Warnings: {warnings.Length}. Bad values: {bad.Length}.");
+        output.WriteLine(
+            $"Errors: {errors.Length}. PVs not connected: {unread.Sum(each => each.Pvs)}. Warnings: {warnings.Length}. Bad values: {bad.Length}.");
         return errors.Length > 0 ? ExitCode.BadInput : unread.IsEmpty && bad.IsEmpty ? ExitCode.Done : ExitCode.Failed;
     }
 }

@@ -52,7 +52,8 @@ internal static class CommandLine
         catch (Exception failure)
         {
             // Bad input, a lost source and an interrupt explain themselves. Anything else is our fault, and needs its stack.
-            var isExpected = failure is InputException or IOException or UnauthorizedAccessException or SocketException or OperationCanceledException;
+            var isExpected =
+                failure is InputException or IOException or UnauthorizedAccessException or SocketException or OperationCanceledException;
             await error.WriteLineAsync(isExpected ? $"aia: {failure.Message}" : $"aia: {failure.Message}{Environment.NewLine}{failure}");
             return failure is InputException ? ExitCode.BadInput : ExitCode.Failed;
         }

@@ -9,7 +9,8 @@ namespace Aia.Service.Commands;
 /// <summary>Prints how to watch and disturb the demo, then each result. A terminal that does not read holds up nothing.</summary>
 internal sealed class DemoConsole : IViewSink, IAsyncDisposable
 {
-    private readonly Channel<string> _lines = Channel.CreateBounded<string>(new BoundedChannelOptions(100) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<string> _lines = Channel.CreateBounded<string>(
+        new BoundedChannelOptions(100) { FullMode = BoundedChannelFullMode.DropOldest });
     private readonly Task _printing;
     private View? _last;
 
@@ -43,14 +44,18 @@ internal sealed class DemoConsole : IViewSink, IAsyncDisposable
     {
         if (view.Result is { Sequence: > 0 } result && !ReferenceEquals(result, _last?.Result))
         {
-            var numbers = result.Tune is { } tune ? $"tunes {tune.X:F4} / {tune.Y:F4}  aperture +{1e3 * result.Aperture?.PlusM:F1} / -{1e3 * result.Aperture?.MinusM:F1} mm  " : "";
+            var numbers = result.Tune is { } tune
+                ? $"tunes {tune.X:F4} / {tune.Y:F4}  aperture +{1e3 * result.Aperture?.PlusM:F1} / -{1e3 * result.Aperture?.MinusM:F1} mm  "
+                : "";
             var reason = view.Concerns.IsEmpty ? "" : $"  {view.Message}";
             Print(result, $"{view.Status.Label(),-8} {numbers}in {result.CalcTime.TotalMilliseconds:F0} ms{reason}");
         }
 
         if (IsNew(TrackingStage.Stage) && TrackingStage.Stage.In(view) is { OnMomentum.Aperture: var aperture, Turns: var turns })
         {
-            Print(TrackingStage.Stage.ResultIn(view)!, $"tracked  aperture +{1e3 * aperture.PlusM:F1} / -{1e3 * aperture.MinusM:F1} mm over {turns} turns");
+            Print(
+                TrackingStage.Stage.ResultIn(view)!,
+                $"tracked  aperture +{1e3 * aperture.PlusM:F1} / -{1e3 * aperture.MinusM:F1} mm over {turns} turns");
         }
 
         if (IsNew(RankingStage.Stage) && RankingStage.Stage.In(view)?.Lines().FirstOrDefault() is { } first)
@@ -69,5 +74,6 @@ internal sealed class DemoConsole : IViewSink, IAsyncDisposable
         await Task.WhenAny(_printing, Task.Delay(TimeSpan.FromSeconds(1)));
     }
 
-    private void Print(Result result, string text) => _lines.Writer.TryWrite($"{result.State.Time.ToLocalTime():HH:mm:ss} #{result.Sequence,-3} {text}");
+    private void Print(Result result, string text) =>
+        _lines.Writer.TryWrite($"{result.State.Time.ToLocalTime():HH:mm:ss} #{result.Sequence,-3} {text}");
 }

@@ -25,7 +25,8 @@ internal static class DiffCommand
         var histories = new HistoryArguments(command, Retrieval.AtTime);
         command.SetAction(async (parsed, cancellation) =>
         {
-            var (request, notes, console) = (histories.Read(parsed, parsed.GetValue(input) ?? []), new HistoryNotes(), parsed.InvocationConfiguration);
+            var (request, notes, console) = (
+                histories.Read(parsed, parsed.GetValue(input) ?? []), new HistoryNotes(), parsed.InvocationConfiguration);
             var runner = AllStages.RunnerOf(site.Load(parsed));
             var (calculator, catalogue) = runner;
             var stages = judging.Stages(parsed, catalogue) ?? catalogue.MachineStages;
@@ -33,7 +34,8 @@ internal static class DiffCommand
             var references = new PastReferences(runner, stages, judging.Timeline(parsed, catalogue.Site, request.Inputs));
             var before = await LoadAsync(a);
             var after = await LoadAsync(b);
-            var comparison = new Comparison(before, after, calculator.Rank(before.View.Result.State, after.View.Result.State, int.MaxValue, cancellation));
+            var comparison = new Comparison(
+                before, after, calculator.Rank(before.View.Result.State, after.View.Result.State, int.MaxValue, cancellation));
             if (parsed.GetValue(json))
             {
                 Json.Print(comparison.ToJson(), console.Output);

@@ -10,12 +10,18 @@ namespace Aia.Service.Commands;
 /// <summary>The options that say how to read a history, which <c>replay</c> and <c>diff</c> share.</summary>
 internal sealed class HistoryArguments
 {
-    private readonly Option<string> _zone = Named<string>("--timezone", "ZONE", "For times that state none: Europe/Berlin, UTC or +01:00. Default: this computer's.");
+    private readonly Option<string> _zone = Named<string>(
+        "--timezone", "ZONE", "For times that state none: Europe/Berlin, UTC or +01:00. Default: this computer's.");
     private readonly Option<DateOrder?> _order = Named<DateOrder?>("--date-order", "dmy|mdy|ymd", "How to read a date such as 03/04/2024.");
-    private readonly Option<bool> _fill = new("--fill-from-design") { Description = "Take the design value for any input that has no usable one, instead of marking the result invalid." };
+    private readonly Option<bool> _fill = new("--fill-from-design")
+    {
+        Description = "Take the design value for any input that has no usable one, instead of marking the result invalid.",
+    };
     private readonly Option<Retrieval> _retrieval = Named<Retrieval>("--retrieval", "raw|json|atTime", "How to ask an archiver.");
-    private readonly Option<int?> _parallel = Named<int?>("--parallel", "N", $"The most requests to an archiver at once. Default: {new ArchiverOptions().Parallel}.");
-    private readonly Option<string> _timeout = Named<string>("--timeout", "D", $"How long one reply of an archiver may take. Default: {new ArchiverOptions().Timeout.TotalSeconds}s.");
+    private readonly Option<int?> _parallel = Named<int?>(
+        "--parallel", "N", $"The most requests to an archiver at once. Default: {new ArchiverOptions().Parallel}.");
+    private readonly Option<string> _timeout = Named<string>(
+        "--timeout", "D", $"How long one reply of an archiver may take. Default: {new ArchiverOptions().Timeout.TotalSeconds}s.");
 
     public HistoryArguments(Command command, Retrieval retrieval)
     {
@@ -28,7 +34,9 @@ internal sealed class HistoryArguments
     {
         try
         {
-            return text is null ? null : text == "now" ? DateTimeOffset.UtcNow : new TimeReader(request.Zone, request.DateOrder).Read(text, 0);
+            return text is null ? null
+                : text == "now" ? DateTimeOffset.UtcNow
+                : new TimeReader(request.Zone, request.DateOrder).Read(text, 0);
         }
         catch (HistoryException fault)
         {
@@ -47,8 +55,12 @@ internal sealed class HistoryArguments
             Retrieval = parsed.GetValue(_retrieval),
             Archiver = archiver with
             {
-                Parallel = (parsed.GetValue(_parallel) ?? archiver.Parallel) is >= 1 and <= 64 and var count ? count : throw new InputException("--parallel must be from 1 to 64."),
-                Timeout = (parsed.Duration(_timeout) ?? archiver.Timeout) is { TotalSeconds: >= 0.01, TotalDays: <= 1 } timeout ? timeout : throw new InputException("--timeout must be from 10ms to 1d."),
+                Parallel = (parsed.GetValue(_parallel) ?? archiver.Parallel) is >= 1 and <= 64 and var count
+                    ? count
+                    : throw new InputException("--parallel must be from 1 to 64."),
+                Timeout = (parsed.Duration(_timeout) ?? archiver.Timeout) is { TotalSeconds: >= 0.01, TotalDays: <= 1 } timeout
+                    ? timeout
+                    : throw new InputException("--timeout must be from 10ms to 1d."),
             },
         };
     }
@@ -57,5 +69,6 @@ internal sealed class HistoryArguments
         name is null ? TimeZoneInfo.Local
         : StatedZone.TryOffset(name) is { } offset ? TimeZoneInfo.CreateCustomTimeZone(name, offset, name, name)
         : TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone) ? zone
-        : throw new InputException($"--timezone: '{name}' is not a zone that this computer knows; try a name such as America/New_York, or an offset such as -05:00.");
+        : throw new InputException(
+            $"--timezone: '{name}' is not a zone that this computer knows; try a name such as America/New_York, or an offset such as -05:00.");
 }

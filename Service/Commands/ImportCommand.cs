@@ -8,7 +8,10 @@ internal static class ImportCommand
 {
     public static Command Create()
     {
-        var folder = new Argument<string>("DIR") { Description = "The folder of one ring mode, with elements.csv, epics_devices.csv and unitconv.csv." };
+        var folder = new Argument<string>("DIR")
+        {
+            Description = "The folder of one ring mode, with elements.csv, epics_devices.csv and unitconv.csv.",
+        };
         var pytac = new Command("pytac", "Write a site from pytac's tables and the lattice that they describe.") { folder };
         var (latticeArgument, output) = (new LatticeArgument(pytac), new SiteOutput(pytac));
         pytac.SetAction(parsed =>

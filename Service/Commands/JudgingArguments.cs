@@ -17,7 +17,8 @@ internal sealed class JudgingArguments
     public JudgingArguments(Command command, string usualStages, string usualReference)
     {
         _stages = OptionValues.Named<string>("--stages", "a,b|all|none", $"The stages to run after the first. Default: {usualStages}.");
-        _reference = OptionValues.Named<string>("--reference", "FILE", $"A daemon's reference.json to judge against. Default: {usualReference}.");
+        _reference = OptionValues.Named<string>(
+            "--reference", "FILE", $"A daemon's reference.json to judge against. Default: {usualReference}.");
         command.AddAll(_stages, _reference);
     }
 
@@ -26,7 +27,8 @@ internal sealed class JudgingArguments
 
     public string? ReferencePath(ParseResult parsed) => parsed.GetValue(_reference);
 
-    public SavedReference? Reference(ParseResult parsed, Site site) => ReferencePath(parsed) is { } path ? ReferenceStore.Read(site, path) : null;
+    public SavedReference? Reference(ParseResult parsed, Site site) =>
+        ReferencePath(parsed) is { } path ? ReferenceStore.Read(site, path) : null;
 
     /// <summary>The one that was named, for all time; or else, for a journal, those that its daemon kept beside it.</summary>
     public ImmutableArray<SavedReference> Timeline(ParseResult parsed, Site site, ImmutableArray<string> inputs)

@@ -10,8 +10,10 @@ internal sealed class LatticeArgument
 {
     private readonly Argument<string> _lattice = new("LATTICE") { Description = "An elegant, MAD-X, TFS or Accelerator Toolbox file." };
     private readonly Option<string> _line = OptionValues.Named<string>("--line", "NAME", "The line or sequence, if the file has several.");
-    private readonly Option<string> _energy = OptionValues.Named<string>("--energy", "GeV", "The beam energy, if the file needs one or states another.");
-    private readonly Option<string[]> _treat = OptionValues.Named<string[]>("--treat", "NAME=drift", "How to treat elements that cannot be modelled, by name or type, with * and ?. May be repeated.");
+    private readonly Option<string> _energy = OptionValues.Named<string>(
+        "--energy", "GeV", "The beam energy, if the file needs one or states another.");
+    private readonly Option<string[]> _treat = OptionValues.Named<string[]>(
+        "--treat", "NAME=drift", "How to treat elements that cannot be modelled, by name or type, with * and ?. May be repeated.");
 
     /// <summary>Adds the argument and its options to a command.</summary>
     public LatticeArgument(Command command, bool orSite = false)

@@ -7,17 +7,21 @@ namespace Aia.Service.Commands;
 /// <summary>Declares options that take values, and reads those values strictly.</summary>
 internal static class OptionValues
 {
-    public static Option<T> Named<T>(string name, string valueName, string description) => new(name) { HelpName = valueName, Description = description };
+    public static Option<T> Named<T>(string name, string valueName, string description) =>
+        new(name) { HelpName = valueName, Description = description };
 
     public static void AddAll(this Command command, params Option[] options) => Array.ForEach(options, command.Add);
 
     /// <summary>The items of an option that may be repeated, and may hold a list with commas.</summary>
     public static IEnumerable<string> Items(this ParseResult parsed, Option<string[]> option) =>
-        (parsed.GetValue(option) ?? []).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
+        (parsed.GetValue(option) ?? [])
+            .SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
 
-    public static IEnumerable<double> Numbers(this ParseResult parsed, Option<string[]> option) => parsed.Items(option).Select(text => Number(option, text));
+    public static IEnumerable<double> Numbers(this ParseResult parsed, Option<string[]> option) =>
+        parsed.Items(option).Select(text => Number(option, text));
 
-    public static double? Number(this ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } text ? Number(option, text) : null;
+    public static double? Number(this ParseResult parsed, Option<string> option) =>
+        parsed.GetValue(option) is { } text ? Number(option, text) : null;
 
     /// <summary>Items of the form a:b.</summary>
     public static IEnumerable<(double First, double Second)> Pairs(this ParseResult parsed, Option<string[]> option) =>
@@ -34,7 +38,15 @@ internal static class OptionValues
         }
 
         var unit = text[(text.AsSpan().LastIndexOfAnyInRange('0', '9') + 1)..];
-        double? unitSeconds = unit.Trim() switch { "ms" => 1e-3, "" or "s" or "sec" => 1, "m" or "min" => 60, "h" => 3600, "d" => 86_400, _ => null };
+        double? unitSeconds = unit.Trim() switch
+        {
+            "ms" => 1e-3,
+            "" or "s" or "sec" => 1,
+            "m" or "min" => 60,
+            "h" => 3600,
+            "d" => 86_400,
+            _ => null,
+        };
         var seconds = TimeSpan.TryParseExact(text, @"h\:mm\:ss", CultureInfo.InvariantCulture, out var clock) ? clock.TotalSeconds
             : double.TryParse(text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out var count) ? count * unitSeconds
             : null;
@@ -45,7 +57,8 @@ internal static class OptionValues
 
     /// <summary>A path that must have one of these extensions, which also keeps a slip of the hand from overwriting an input.</summary>
     public static string? OutputPath(this ParseResult parsed, Option<string> option, params string[] extensions) =>
-        parsed.GetValue(option) is var path && (path is null || extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
+        parsed.GetValue(option) is var path
+            && (path is null || extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
             ? path
             : throw new InputException($"{option.Name}: the name must end in {string.Join(" or ", extensions)}, which '{path}' does not.");
 

@@ -16,20 +16,33 @@ namespace Aia.Service.Commands;
 /// <summary><c>aia replay</c>: archived settings to a time series.</summary>
 internal sealed class ReplayCommand
 {
-    private readonly Command _command = new("replay", "Replay archived settings through the daemon's pipeline, to a time series and a summary of its drops.");
+    private readonly Command _command = new(
+        "replay", "Replay archived settings through the daemon's pipeline, to a time series and a summary of its drops.");
     private readonly SiteArgument _site;
     private readonly HistoryArguments _history;
     private readonly ReportArguments _report;
     private readonly JudgingArguments _judging;
-    private readonly Option<string[]> _input = new("--input") { HelpName = "FILE_OR_URL", Description = "A file, a folder, a journal or an archiver's retrieval URL. May be repeated.", Required = true };
-    private readonly Option<string> _from = Named<string>("--from", "T", "The start, such as 2024-03-01T22:00Z. Default: the record's own.");
+    private readonly Option<string[]> _input = new("--input")
+    {
+        HelpName = "FILE_OR_URL",
+        Description = "A file, a folder, a journal or an archiver's retrieval URL. May be repeated.",
+        Required = true,
+    };
+    private readonly Option<string> _from = Named<string>(
+        "--from", "T", "The start, such as 2024-03-01T22:00Z. Default: the record's own.");
     private readonly Option<string> _to = Named<string>("--to", "T", "The end, or now. Default: the record's own.");
-    private readonly Option<string> _every = Named<string>("--every", "D", "One row for each step, such as 30s, 5m or 1h. Default: one for each change.");
-    private readonly Option<string> _out = Named<string>("--out", "FILE", "The rows, as .csv or .jsonl. After an interrupt, the same command carries on.");
+    private readonly Option<string> _every = Named<string>(
+        "--every", "D", "One row for each step, such as 30s, 5m or 1h. Default: one for each change.");
+    private readonly Option<string> _out = Named<string>(
+        "--out", "FILE", "The rows, as .csv or .jsonl. After an interrupt, the same command carries on.");
     private readonly Option<bool> _track = new("--track") { Description = "Confirm each row by tracking, which takes much longer." };
     private readonly Option<string> _shard = Named<string>("--shard", "i/n", "Compute only part i of n, counted from 1.");
-    private readonly Option<bool> _publish = new("--publish") { Description = $"Play the results onto PVs, with {ReplayPlayer.Prefix} before their prefix, and onto the page." };
-    private readonly Option<string> _speed = Named<string>("--speed", "N", "With --publish: how many times faster than it happened. Default: 1.");
+    private readonly Option<bool> _publish = new("--publish")
+    {
+        Description = $"Play the results onto PVs, with {ReplayPlayer.Prefix} before their prefix, and onto the page.",
+    };
+    private readonly Option<string> _speed = Named<string>(
+        "--speed", "N", "With --publish: how many times faster than it happened. Default: 1.");
 
     private ReplayCommand()
     {
@@ -45,7 +58,8 @@ internal sealed class ReplayCommand
     public static Command Create() => new ReplayCommand()._command;
 
     private static Shard ParseShard(string? text) => text is null ? Shard.Whole
-        : text.Split('/') is [var part, var whole] && int.TryParse(part, out var number) && int.TryParse(whole, out var count) && number >= 1 && number <= count ? new(number, count)
+        : text.Split('/') is [var part, var whole] && int.TryParse(part, out var number) && int.TryParse(whole, out var count)
+        && number >= 1 && number <= count ? new(number, count)
         : throw new InputException($"--shard: '{text}' must be i/n, with i from 1 to n.");
 
     /// <summary>Names everything that decides the rows.</summary>
@@ -90,10 +104,12 @@ internal sealed class ReplayCommand
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var (request, shard, files, console) = (ReadRequest(parsed), ParseShard(parsed.GetValue(_shard)), _report.Read(parsed), parsed.InvocationConfiguration);
+        var (request, shard, files, console) = (
+            ReadRequest(parsed), ParseShard(parsed.GetValue(_shard)), _report.Read(parsed), parsed.InvocationConfiguration);
         var (outPath, speed) = (parsed.OutputPath(_out, RowFile.Extensions), parsed.Number(_speed));
         var fault = outPath is null && !parsed.GetValue(_publish) ? "give --out FILE, or --publish."
-            : speed is not null && !(parsed.GetValue(_publish) && speed >= 1e-3) ? "--speed goes with --publish, and must be at least 0.001."
+            : speed is not null && !(parsed.GetValue(_publish) && speed >= 1e-3)
+                ? "--speed goes with --publish, and must be at least 0.001."
             : null;
         var site = fault is null ? _site.Load(parsed) : throw new InputException(fault);
         OutputFile.RefuseInputs([outPath, files.HtmlPath], [.. site.Files, .. request.Inputs, _judging.ReferencePath(parsed)]);
@@ -105,7 +121,8 @@ internal sealed class ReplayCommand
         var stages = ChooseStages(parsed, runner.Catalogue, notes);
         var references = new PastReferences(runner, stages, _judging.Timeline(parsed, site, request.Inputs));
 
-        using var history = await progress.StartAsync(bars => HistoryLoader.LoadAsync(runner.Calculator, request, notes, Bar(bars, "Reading"), cancellation));
+        using var history = await progress.StartAsync(
+            bars => HistoryLoader.LoadAsync(runner.Calculator, request, notes, Bar(bars, "Reading"), cancellation));
         var replayer = new Replayer(runner, history, stages, references) { Every = request.Every, Shard = shard };
         var (start, end) = (shard.Start(history), shard.End(history));
         var summary = new ReplaySummary(runner, replayer.Columns, start, end, request.Zone);
@@ -134,7 +151,8 @@ internal sealed class ReplayCommand
         }
         catch (OperationCanceledException)
         {
-            await console.Error.WriteLineAsync($"aia: interrupted after {summary.Rows} rows.{(file is null ? "" : " Run the same command to carry on.")}");
+            await console.Error.WriteLineAsync(
+                $"aia: interrupted after {summary.Rows} rows.{(file is null ? "" : " Run the same command to carry on.")}");
             return ExitCode.Failed;
         }
 

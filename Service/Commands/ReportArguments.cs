@@ -8,7 +8,8 @@ namespace Aia.Service.Commands;
 internal sealed class ReportArguments
 {
     private readonly Option<string> _plots = OptionValues.Named<string>("--plots", "DIR", "Draw the figures into this folder, as PNG.");
-    private readonly Option<string> _report = OptionValues.Named<string>("--report", "FILE.html", "Write the tables and figures as one self-contained page.");
+    private readonly Option<string> _report = OptionValues.Named<string>(
+        "--report", "FILE.html", "Write the tables and figures as one self-contained page.");
 
     public ReportArguments(Command command) => command.AddAll(_plots, _report);
 

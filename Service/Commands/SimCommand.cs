@@ -17,7 +17,10 @@ internal static class SimCommand
     public static Command Create()
     {
         var port = OptionValues.Named<int?>("--port", "N", $"The Channel Access port; 0 takes a free one. Default: {DefaultPort}.");
-        var listen = OptionValues.Named<string>("--listen", "ADDRESS", "Serve on this address instead of loopback. The PV names are the real machine's: never do this on its network.");
+        var listen = OptionValues.Named<string>(
+            "--listen",
+            "ADDRESS",
+            "Serve on this address instead of loopback. The PV names are the real machine's: never do this on its network.");
         var quiet = new Option<bool>("--quiet-machine") { Description = "No noise, hidden errors or ramps." };
         var command = new Command("sim", "Serve a site's PVs from a simulated machine.") { port, listen, quiet };
         var siteArgument = new SiteArgument(command, optional: true);
@@ -25,12 +28,16 @@ internal static class SimCommand
         {
             var host = new SimulatorHost
             {
-                Port = (parsed.GetValue(port) ?? DefaultPort) is >= 0 and <= ushort.MaxValue and var number ? number : throw new InputException("--port must be from 0 to 65535."),
+                Port = (parsed.GetValue(port) ?? DefaultPort) is >= 0 and <= ushort.MaxValue and var number
+                    ? number
+                    : throw new InputException("--port must be from 0 to 65535."),
                 Address = Address(parsed.GetValue(listen)),
                 Quiet = parsed.GetValue(quiet),
             };
             var site = siteArgument.Load(parsed);
-            using var loggers = LoggerFactory.Create(logging => logging.AddSimpleConsole(format => format.SingleLine = true).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace));
+            using var loggers = LoggerFactory.Create(logging =>
+                logging.AddSimpleConsole(format => format.SingleLine = true)
+                    .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace));
             await using var simulator = await Simulator.StartAsync(site, host, loggers);
             await parsed.InvocationConfiguration.Output.WriteLineAsync(Instructions(site, host, simulator));
             await Task.Delay(Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -15,7 +15,8 @@ internal sealed class SiteArgument
     {
         _optional = optional;
         _site.Arity = optional ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne;
-        _site.Description = $"The site file{(optional ? " (default: the built-in ring)" : "")}. Flags such as --orbit:mode=design override its keys.";
+        _site.Description =
+            $"The site file{(optional ? " (default: the built-in ring)" : "")}. Flags such as --orbit:mode=design override its keys.";
         command.Arguments.Add(_site);
         command.TreatUnmatchedTokensAsErrors = false;
     }

@@ -9,7 +9,12 @@ namespace Aia.Service.Commands;
 /// <summary>The options, and the last step, of the commands that write a new site.</summary>
 internal sealed class SiteOutput
 {
-    private readonly Option<string> _folder = new("--out") { HelpName = "SITE_DIR", Description = "The folder to write the site into.", Required = true };
+    private readonly Option<string> _folder = new("--out")
+    {
+        HelpName = "SITE_DIR",
+        Description = "The folder to write the site into.",
+        Required = true,
+    };
     private readonly Option<bool> _force = new("--force") { Description = "Replace files that are there." };
 
     public SiteOutput(Command command)

@@ -12,7 +12,10 @@ namespace Aia.Service.Commands;
 /// <summary>The state from which a command tries settings: the machine's or the design's, judged as the daemon would judge it.</summary>
 internal sealed class StartingState
 {
-    private readonly Option<bool> _design = new("--design") { Description = "Start from the design settings, instead of reading the machine." };
+    private readonly Option<bool> _design = new("--design")
+    {
+        Description = "Start from the design settings, instead of reading the machine.",
+    };
     private readonly JudgingArguments _judging;
 
     public StartingState(Command command)
@@ -44,7 +47,8 @@ internal sealed class StartingState
     {
         var (site, isDesign) = (runner.Catalogue.Site, parsed.GetValue(_design));
         var stages = _judging.Stages(parsed, runner.Catalogue) ?? runner.Catalogue.MachineStages;
-        var reference = _judging.Reference(parsed, site)?.ToReference(runner) ?? (isDesign ? null : DaemonsReference(runner, parsed.InvocationConfiguration.Error));
+        var reference = _judging.Reference(parsed, site)?.ToReference(runner)
+            ?? (isDesign ? null : DaemonsReference(runner, parsed.InvocationConfiguration.Error));
         var view = runner.Begin(isDesign ? MachineState.Design(site) : await ReadMachineAsync(site, cancellation));
         return view.Status.IsBlind()
             ? throw new IOException($"the machine cannot be modelled: {view.Message}. Add --design to start from the design settings.")

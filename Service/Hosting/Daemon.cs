@@ -102,7 +102,8 @@ internal sealed class Daemon : IAsyncDisposable
         // The inputs come last, so that every sink sees the first result.
         Board.Add(Keep(_inputs));
         _inputs.Start(Setup.Client);
-        _logger.LogInformation("Serving {Site} as {Prefix}* on port {Port}, from {Inputs} inputs", site.Name, site.Options.Prefix, Port, site.Inputs.Length);
+        _logger.LogInformation(
+            "Serving {Site} as {Prefix}* on port {Port}, from {Inputs} inputs", site.Name, site.Options.Prefix, Port, site.Inputs.Length);
 
         Health WithSinks(Health health)
         {

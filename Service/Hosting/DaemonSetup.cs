@@ -44,7 +44,8 @@ internal sealed record DaemonSetup(StageRunner Runner, CaServerOptions Server, C
             check();
         }
 
-        return new(AllStages.RunnerOf(site), EpicsEnvironment.Server(site), EpicsEnvironment.Client(site), Folders.Writable(Folders.State(site)))
+        return new(
+            AllStages.RunnerOf(site), EpicsEnvironment.Server(site), EpicsEnvironment.Client(site), Folders.Writable(Folders.State(site)))
         {
             WithPage = true,
         };

@@ -8,7 +8,8 @@ internal static class Folders
 {
     private const string LockName = "daemon.lock";
 
-    public static string State(Site site) => site.Options.Folders.State ?? FromSystemd("STATE_DIRECTORY") ?? Path.Combine(UserData(), FileName(site.Name));
+    public static string State(Site site) =>
+        site.Options.Folders.State ?? FromSystemd("STATE_DIRECTORY") ?? Path.Combine(UserData(), FileName(site.Name));
 
     /// <summary>Apart from a real daemon's, and from another demo's. A user with no home gets a temporary one.</summary>
     public static string DemoState(Site site, int port)
@@ -23,7 +24,8 @@ internal static class Folders
         }
     }
 
-    public static string Logs(Site site, string stateFolder) => site.Options.Folders.Logs ?? FromSystemd("LOGS_DIRECTORY") ?? Path.Combine(stateFolder, "logs");
+    public static string Logs(Site site, string stateFolder) =>
+        site.Options.Folders.Logs ?? FromSystemd("LOGS_DIRECTORY") ?? Path.Combine(stateFolder, "logs");
 
     /// <summary>Makes the folder, and proves that it takes files.</summary>
     public static string Writable(string folder)
@@ -36,7 +38,8 @@ internal static class Folders
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"cannot write in the folder {folder}: {failure.Message} Choose another with --folders:state or --folders:logs.");
+            throw new InputException(
+                $"cannot write in the folder {folder}: {failure.Message} Choose another with --folders:state or --folders:logs.");
         }
     }
 
@@ -68,11 +71,14 @@ internal static class Folders
         }
     }
 
-    private static string? FromSystemd(string variable) => Environment.GetEnvironmentVariable(variable) is { Length: > 0 } folders ? folders.Split(':')[0] : null;
+    private static string? FromSystemd(string variable) =>
+        Environment.GetEnvironmentVariable(variable) is { Length: > 0 } folders ? folders.Split(':')[0] : null;
 
-    private static string UserData() => Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify) is { Length: > 0 } folder
+    private static string UserData() => Environment.GetFolderPath(
+        Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify) is { Length: > 0 } folder
         ? Path.Combine(folder, "aia")
         : throw new InputException("this user has no data folder; name one with --folders:state");
 
-    private static string FileName(string name) => string.Concat(name.Select(c => char.IsLetterOrDigit(c) ? char.ToLowerInvariant(c) : '-'));
+    private static string FileName(string name) =>
+        string.Concat(name.Select(c => char.IsLetterOrDigit(c) ? char.ToLowerInvariant(c) : '-'));
 }

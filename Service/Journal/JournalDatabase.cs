@@ -22,7 +22,14 @@ internal sealed class JournalDatabase : IDisposable
     private readonly SqliteConnection _connection;
 
     private JournalDatabase(string source, SqliteOpenMode mode) => _connection = new(
-        new SqliteConnectionStringBuilder { DataSource = source, Mode = mode, Pooling = false, ForeignKeys = true, DefaultTimeout = 5 }.ToString());
+        new SqliteConnectionStringBuilder
+        {
+            DataSource = source,
+            Mode = mode,
+            Pooling = false,
+            ForeignKeys = true,
+            DefaultTimeout = 5,
+        }.ToString());
 
     private long Version => Number("PRAGMA user_version") ?? 0;
 
@@ -38,7 +45,8 @@ internal sealed class JournalDatabase : IDisposable
         {
             return Open(path, path, forWriting);
         }
-        catch (SqliteException failure) when (!forWriting && failure.SqliteErrorCode is SqliteReadOnly or SqliteCannotOpen && !File.Exists($"{path}-wal"))
+        catch (SqliteException failure) when (
+            !forWriting && failure.SqliteErrorCode is SqliteReadOnly or SqliteCannotOpen && !File.Exists($"{path}-wal"))
         {
             // Reading a write-ahead journal takes a file beside it. With no log there, nobody is writing, and none is needed.
             return Open(path, $"{new Uri(Path.GetFullPath(path)).AbsoluteUri}?immutable=1", forWriting);
@@ -126,7 +134,8 @@ internal sealed class JournalDatabase : IDisposable
 
             if (database.Version > JournalSchema.Version)
             {
-                throw new InputException(new(path), $"has schema version {database.Version}, and this release knows up to version {JournalSchema.Version}");
+                throw new InputException(
+                    new(path), $"has schema version {database.Version}, and this release knows up to version {JournalSchema.Version}");
             }
 
             if (forWriting)
@@ -153,14 +162,16 @@ internal sealed class JournalDatabase : IDisposable
         {
             // One transaction: killed half-way, the file is still whole at its old version.
             var steps = string.Join('\n', JournalSchema.Steps.Skip((int)Version));
-            Execute($"BEGIN IMMEDIATE; {steps} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {JournalSchema.Version}; COMMIT;");
+            Execute(
+                $"BEGIN IMMEDIATE; {steps} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {JournalSchema.Version}; COMMIT;");
         }
     }
 
     private SqliteCommand Command(string sql, object?[] values)
     {
         var command = new SqliteCommand(sql, _connection);
-        command.Parameters.AddRange(values.Select((value, i) => new SqliteParameter($"@{i}", value is null or double.NaN ? DBNull.Value : value)));
+        command.Parameters.AddRange(
+            values.Select((value, i) => new SqliteParameter($"@{i}", value is null or double.NaN ? DBNull.Value : value)));
         return command;
     }
 }

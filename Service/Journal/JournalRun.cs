@@ -27,7 +27,8 @@ internal sealed class JournalRun(JournalDatabase database, Catalogue catalogue)
         }
         else if (news.JudgesResult)
         {
-            database.Execute("UPDATE results SET status = @0, message = @1 WHERE id = @2", news.Verdict.Status, news.Verdict.Message, _result.Id);
+            database.Execute(
+                "UPDATE results SET status = @0, message = @1 WHERE id = @2", news.Verdict.Status, news.Verdict.Message, _result.Id);
         }
 
         foreach (var numbers in news.Numbers)
@@ -39,7 +40,8 @@ internal sealed class JournalRun(JournalDatabase database, Catalogue catalogue)
         {
             _verdict = news.Verdict;
             database.Execute(
-                "INSERT INTO verdicts VALUES (NULL, @0, @1, @2, @3, @4)", _result.Id, ToNanoseconds(news.Time), _verdict.Status, _verdict.Message, _verdict.Cause);
+                "INSERT INTO verdicts VALUES (NULL, @0, @1, @2, @3, @4)", _result.Id, ToNanoseconds(news.Time), _verdict.Status,
+                _verdict.Message, _verdict.Cause);
         }
 
         database.Execute("UPDATE runs SET last_seen_ns = @0 WHERE id = @1; COMMIT", ToNanoseconds(news.Time), _run);
@@ -73,7 +75,11 @@ internal sealed class JournalRun(JournalDatabase database, Catalogue catalogue)
             ToNanoseconds(state.Time),
             news.Verdict.Status,
             news.Verdict.Message)!.Value;
-        database.Execute("INSERT INTO states VALUES (@0, @1, @2)", id, state.FitFrom is { } held ? ToNanoseconds(held.Time) : null, StoredInputs.From(state));
+        database.Execute(
+            "INSERT INTO states VALUES (@0, @1, @2)",
+            id,
+            state.FitFrom is { } held ? ToNanoseconds(held.Time) : null,
+            StoredInputs.From(state));
         return id;
     }
 
@@ -88,7 +94,9 @@ internal sealed class JournalRun(JournalDatabase database, Catalogue catalogue)
         foreach (var (quantity, value) in numbers.Values)
         {
             var key = quantity.Key;
-            var sql = JournalSchema.Columns.Contains(key) ? $"UPDATE results SET {key} = @2 WHERE id = @0" : "REPLACE INTO numbers VALUES (@0, @1, @2)";
+            var sql = JournalSchema.Columns.Contains(key)
+                ? $"UPDATE results SET {key} = @2 WHERE id = @0"
+                : "REPLACE INTO numbers VALUES (@0, @1, @2)";
             database.Execute(sql, id, _quantityIds[key], value);
         }
     }
@@ -97,7 +105,8 @@ internal sealed class JournalRun(JournalDatabase database, Catalogue catalogue)
     private void Prune(DateTimeOffset now)
     {
         const string NotNewest = "id < (SELECT max(id) FROM results)";
-        const string UsedBytes = "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
+        const string UsedBytes =
+            "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
         var options = catalogue.Site.Options.Journal;
         var before = database.Number("SELECT total_changes()");
         while (Delete($"time_ns < @1 AND {NotNewest}", ToNanoseconds(now.AddDays(-options.KeepDays)))
@@ -111,6 +120,9 @@ internal sealed class JournalRun(JournalDatabase database, Catalogue catalogue)
         }
 
         bool Delete(string condition, long? time = null) =>
-            database.Number($"DELETE FROM results WHERE id IN (SELECT id FROM results WHERE {condition} LIMIT @0) RETURNING id", PrunedAtOnce, time) is not null;
+            database.Number(
+                $"DELETE FROM results WHERE id IN (SELECT id FROM results WHERE {condition} LIMIT @0) RETURNING id",
+                PrunedAtOnce,
+                time) is not null;
     }
 }

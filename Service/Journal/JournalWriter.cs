@@ -5,10 +5,14 @@ using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Journal;
 
-/// <summary>Records each result with its inputs, on its own thread. A slow, full or broken disk costs results in the journal, and says so.</summary>
+/// <summary>
+/// Records each result with its inputs, on its own thread. A slow, full or broken disk costs results in the journal, and says so.
+/// </summary>
 internal sealed class JournalWriter : IViewSink, IAsyncDisposable
 {
-    /// <summary>How often the journal notes that the daemon is alive, so that a reader can tell a quiet machine from a dead daemon.</summary>
+    /// <summary>
+    /// How often the journal notes that the daemon is alive, so that a reader can tell a quiet machine from a dead daemon.
+    /// </summary>
     public static readonly TimeSpan AlivePeriod = TimeSpan.FromSeconds(10);
 
     private const int MostWaiting = 256;
@@ -35,7 +39,8 @@ internal sealed class JournalWriter : IViewSink, IAsyncDisposable
         _clock = clock;
         _logger = logger;
         Path = path;
-        _waiting = Channel.CreateBounded<JournalNews>(new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest }, Drop);
+        _waiting = Channel.CreateBounded<JournalNews>(
+            new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest }, Drop);
         _writing = Task.Factory.StartNew(WriteAll, TaskCreationOptions.LongRunning);
     }
 
@@ -47,7 +52,8 @@ internal sealed class JournalWriter : IViewSink, IAsyncDisposable
     /// <summary>What an operator should know of it, or null.</summary>
     public string? Trouble =>
         _failure is { } failure ? $"the journal cannot be written: {failure}"
-        : Volatile.Read(ref _busySince) is not 0 and var since && _clock.GetElapsedTime(since) > 6 * AlivePeriod ? "the journal's disk does not answer"
+        : Volatile.Read(ref _busySince) is not 0 and var since && _clock.GetElapsedTime(since) > 6 * AlivePeriod
+            ? "the journal's disk does not answer"
         : _loss is { } loss && _clock.GetElapsedTime(loss.Timestamp) < LossShown ? loss.Message
         : null;
 
@@ -59,7 +65,8 @@ internal sealed class JournalWriter : IViewSink, IAsyncDisposable
         }
 
         var news = JournalNews.Of(view, _queued?.View, _clock.GetUtcNow());
-        var isDue = _queued is not var (_, last, timestamp) || last.Verdict != news.Verdict || _clock.GetElapsedTime(timestamp) >= AlivePeriod;
+        var isDue = _queued is not var (_, last, timestamp) || last.Verdict != news.Verdict
+            || _clock.GetElapsedTime(timestamp) >= AlivePeriod;
         if (isDue || !news.Numbers.IsEmpty)
         {
             _queued = (view, news, _clock.GetTimestamp());
@@ -138,7 +145,8 @@ internal sealed class JournalWriter : IViewSink, IAsyncDisposable
         {
             if (_failure is null)
             {
-                _logger.LogError(failure, "The journal {Path} cannot be written, and misses results until it can: {Reason}", Path, failure.Message);
+                _logger.LogError(
+                    failure, "The journal {Path} cannot be written, and misses results until it can: {Reason}", Path, failure.Message);
             }
 
             _failure = failure.Message;

@@ -29,7 +29,8 @@ internal static class StoredInputs
     /// <param name="time">When the state was taken.</param>
     public static MachineState ToState(byte[] bytes, IEnumerable<Input?> stored, Site site, DateTimeOffset time)
     {
-        var (readings, setpoints) = (MachineState.Empty(site).Readings.ToArray(), Enumerable.Repeat(double.NaN, site.Inputs.Length).ToArray());
+        var (readings, setpoints) = (
+            MachineState.Empty(site).Readings.ToArray(), Enumerable.Repeat(double.NaN, site.Inputs.Length).ToArray());
         using var reader = new BinaryReader(new BufferedStream(new ZLibStream(new MemoryStream(bytes), CompressionMode.Decompress)));
         foreach (var input in stored)
         {

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Aia.Service.Live;
 
-/// <summary>Threads of low priority for the stages' parallel loops, which must stay off the pool that serves Channel Access and the page.</summary>
+/// <summary>
+/// Threads of low priority for the stages' parallel loops, which must stay off the pool that serves Channel Access and the page.
+/// </summary>
 internal sealed class BackgroundThreads : TaskScheduler, IDisposable
 {
     private const int Niceness = 10;

@@ -58,7 +58,8 @@ internal sealed class ChangeTrigger
             return _firstMove is not { } first ? null
                 : _forced ? first
                 : !_started && _missing > 0 ? TimeSpan.FromSeconds(options.StartupSeconds)
-                : TimeSpan.FromSeconds(Math.Min(_lastMove.TotalSeconds + options.SettleSeconds, first.TotalSeconds + options.LongestWaitSeconds));
+                : TimeSpan.FromSeconds(
+                    Math.Min(_lastMove.TotalSeconds + options.SettleSeconds, first.TotalSeconds + options.LongestWaitSeconds));
         }
     }
 
@@ -89,7 +90,9 @@ internal sealed class ChangeTrigger
         }
     }
 
-    /// <summary>Takes a value that was read, unless a monitor has brought one since <see cref="Updates"/> stood at <paramref name="asOf"/>.</summary>
+    /// <summary>
+    /// Takes a value that was read, unless a monitor has brought one since <see cref="Updates"/> stood at <paramref name="asOf"/>.
+    /// </summary>
     public void Refresh(Input input, Reading reading, long asOf)
     {
         lock (_gate)

@@ -10,7 +10,8 @@ internal sealed class Controls(IRequests requests, ImmutableArray<IPNetwork> all
 {
     private const int MostLogged = 500;
 
-    public bool Allows(IPAddress client) => allowed.Any(network => network.Contains(client.IsIPv4MappedToIPv6 ? client.MapToIPv4() : client));
+    public bool Allows(IPAddress client) =>
+        allowed.Any(network => network.Contains(client.IsIPv4MappedToIPv6 ? client.MapToIPv4() : client));
 
     /// <exception cref="InputException">The request is refused; the message says why.</exception>
     public void Do(IPAddress client, string request, Action<IRequests> action)
@@ -39,7 +40,8 @@ internal sealed class Controls(IRequests requests, ImmutableArray<IPNetwork> all
 }
 
 /// <summary>Hands each request to the part of the daemon that answers it.</summary>
-internal sealed class Requests(ViewBoard board, ChangeTrigger trigger, InputWatch inputs, ReferenceKeeper references, LiveStages stages) : IRequests
+internal sealed class Requests(
+    ViewBoard board, ChangeTrigger trigger, InputWatch inputs, ReferenceKeeper references, LiveStages stages) : IRequests
 {
     public View View => board.View;
 

@@ -38,7 +38,8 @@ internal sealed class HealthMonitor : IAsyncDisposable
         void Gauge(string name, string? unit, string description, Func<View, double> read) =>
             _meter.CreateObservableGauge(name, () => read(board.View), unit, description);
 
-        void Counter(string name, string description, Func<long> read) => _meter.CreateObservableCounter(name, read, description: description);
+        void Counter(string name, string description, Func<long> read) =>
+            _meter.CreateObservableCounter(name, read, description: description);
 
         IEnumerable<Measurement<double>> Ages() => board.View.Health.Stages
             .Select(stage => new Measurement<double>(stage.Value.Age.TotalSeconds, KeyValuePair.Create("stage", (object?)stage.Key.Name)));
@@ -51,7 +52,8 @@ internal sealed class HealthMonitor : IAsyncDisposable
         _meter.Dispose();
     }
 
-    private async Task RunAsync(LivePipeline pipeline, LiveStages stages, ViewBoard board, Func<Health, Health> withSinks, TimeProvider clock)
+    private async Task RunAsync(
+        LivePipeline pipeline, LiveStages stages, ViewBoard board, Func<Health, Health> withSinks, TimeProvider clock)
     {
         var (updates, since) = (0L, clock.GetTimestamp());
         do
@@ -64,7 +66,8 @@ internal sealed class HealthMonitor : IAsyncDisposable
                 Inputs = readings.Length,
                 ConnectedInputs = readings.Count(reading => reading.IsConnected),
                 BeamCurrent = board.View.Site.Find(InputKind.BeamCurrent) is { } current ? newest[current.Index] : null,
-                UpdatesPerSecond = (pipeline.Trigger.Updates - updates) / Math.Max(clock.GetElapsedTime(since).TotalSeconds, Period.TotalSeconds / 2),
+                UpdatesPerSecond = (pipeline.Trigger.Updates - updates) / Math.Max(
+                    clock.GetElapsedTime(since).TotalSeconds, Period.TotalSeconds / 2),
                 Latency = pipeline.Latency,
                 SkippedStates = pipeline.Trigger.Skipped,
                 MemoryBytes = Environment.WorkingSet,

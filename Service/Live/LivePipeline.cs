@@ -36,7 +36,8 @@ internal sealed class LivePipeline : IDisposable
     public TimeSpan Latency { get; private set; }
 
     /// <summary>Whether it has lately finished a result, or found nothing to do.</summary>
-    public bool IsProgressing => _clock.GetElapsedTime(Volatile.Read(ref _lastProgress)).TotalSeconds <= _calculator.Site.Options.Trigger.StaleSeconds;
+    public bool IsProgressing =>
+        _clock.GetElapsedTime(Volatile.Read(ref _lastProgress)).TotalSeconds <= _calculator.Site.Options.Trigger.StaleSeconds;
 
     /// <summary>A hung calculation must not hold up the stop.</summary>
     public void Dispose()

@@ -28,7 +28,8 @@ internal sealed class LiveStages : IViewSink, IDisposable
         _threads = new(threads);
         _starting = _newest = board.View.Result;
         Runner = runner with { Tracking = runner.Tracking with { Threads = threads, Scheduler = _threads } };
-        _workers = stages.ToImmutableDictionary(stage => stage, stage => new StageWorker(stage.Name, cancellation => Work(stage, cancellation), logger));
+        _workers = stages.ToImmutableDictionary(
+            stage => stage, stage => new StageWorker(stage.Name, cancellation => Work(stage, cancellation), logger));
         board.Add(this);
     }
 

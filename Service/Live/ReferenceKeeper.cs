@@ -6,7 +6,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Live;
 
-/// <summary>Decides what the daemon's reference is. Marked or not, it outlives restarts, so that a fault never becomes the measure of health.</summary>
+/// <summary>
+/// Decides what the daemon's reference is. Marked or not, it outlives restarts, so that a fault never becomes the measure of health.
+/// </summary>
 internal sealed class ReferenceKeeper
 {
     private const string Part = "reference";
@@ -36,7 +38,8 @@ internal sealed class ReferenceKeeper
         {
             _isStoredUnusable = true;
             logger.LogWarning("The stored reference is not used: {Reason}", fault.Message);
-            board.SetFault(Part, $"the stored reference cannot be used, so a loss may go unseen until a good state is marked: {fault.Message}");
+            board.SetFault(
+                Part, $"the stored reference cannot be used, so a loss may go unseen until a good state is marked: {fault.Message}");
         }
     }
 

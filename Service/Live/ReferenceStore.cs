@@ -15,7 +15,8 @@ internal sealed record SavedReference(MachineState State, bool IsMarked, DateTim
     {
         var view = runner.Begin(State);
         return view.Result.IsValid ? new(view, IsMarked) { Note = Note }
-            : throw new InputException($"with this site, the reference of {State.Time.UtcDateTime:yyyy-MM-dd HH:mm:ss} UTC is {view.Status.Label()}: {view.Message}");
+            : throw new InputException(
+                $"with this site, the reference of {State.Time.UtcDateTime:yyyy-MM-dd HH:mm:ss} UTC is {view.Status.Label()}: {view.Message}");
     }
 }
 
@@ -61,13 +62,15 @@ internal sealed class ReferenceStore(Site site, string folder)
     public IEnumerable<SavedReference> Earlier() => EarlierFiles().Select(TryRead).OfType<SavedReference>();
 
     /// <summary>All that can be read, the oldest first.</summary>
-    public IEnumerable<SavedReference> Timeline() => EarlierFiles().Prepend(_path).Select(TryRead).OfType<SavedReference>().OrderBy(saved => saved.Since);
+    public IEnumerable<SavedReference> Timeline() =>
+        EarlierFiles().Prepend(_path).Select(TryRead).OfType<SavedReference>().OrderBy(saved => saved.Since);
 
     /// <summary>Keeps the file that is there, whatever it holds, and replaces it only once the new one is whole on disk.</summary>
     public void Save(SavedReference saved)
     {
         var state = saved.State;
-        var stored = new StoredReference(Version, Store(state), state.FitFrom is null ? null : Store(state.FitFrom), saved.IsMarked, saved.Since, saved.Note);
+        var stored = new StoredReference(
+            Version, Store(state), state.FitFrom is null ? null : Store(state.FitFrom), saved.IsMarked, saved.Since, saved.Note);
         using (var file = File.Create(_path + ".new"))
         {
             JsonSerializer.Serialize(file, stored, Format);
@@ -83,7 +86,8 @@ internal sealed class ReferenceStore(Site site, string folder)
     }
 
     private static MachineState Restore(Site site, StoredState stored) => new(
-        stored.Time, [.. site.Inputs.Select(input => stored.Values.TryGetValue(input.Pv, out var value) ? Reading.Good(value) : new(double.NaN, Quality.Design))]);
+        stored.Time,
+        [.. site.Inputs.Select(input => stored.Values.TryGetValue(input.Pv, out var value) ? Reading.Good(value) : new(double.NaN, Quality.Design))]);
 
     /// <summary>Files are numbered, so that their order does not hang on the clock.</summary>
     private static int NumberOf(string path) => int.TryParse(Path.GetFileNameWithoutExtension(path), out var number) ? number : 0;
@@ -116,7 +120,9 @@ internal sealed class ReferenceStore(Site site, string folder)
     }
 
     private StoredState Store(MachineState state) =>
-        new(state.Time, site.Inputs.Where(input => state[input.Index].IsUsable).ToDictionary(input => input.Pv, input => state[input.Index].Value));
+        new(
+            state.Time,
+            site.Inputs.Where(input => state[input.Index].IsUsable).ToDictionary(input => input.Pv, input => state[input.Index].Value));
 
     private sealed record Versioned(int Version);
 

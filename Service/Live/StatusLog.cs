@@ -3,7 +3,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Aia.Service.Live;
 
-/// <summary>Logs each change of status, so an outage is one summary however many PVs it takes; and each new failure, with its stack.</summary>
+/// <summary>
+/// Logs each change of status, so an outage is one summary however many PVs it takes; and each new failure, with its stack.
+/// </summary>
 internal sealed class StatusLog(ILogger logger) : IViewSink
 {
     private readonly Dictionary<string, string?> _failures = [];

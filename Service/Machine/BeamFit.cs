@@ -7,7 +7,9 @@ using Aia.Service.Sites.Options;
 
 namespace Aia.Service.Machine;
 
-/// <summary>Learns from the beam what the magnet settings do not tell: misalignments from the BPMs, and gradient errors from the tunes.</summary>
+/// <summary>
+/// Learns from the beam what the magnet settings do not tell: misalignments from the BPMs, and gradient errors from the tunes.
+/// </summary>
 internal sealed class BeamFit
 {
     /// <summary>No vacuum chamber is this wide, and a larger number would swamp the others' digits.</summary>
@@ -32,7 +34,9 @@ internal sealed class BeamFit
         }
     }
 
-    /// <summary>With no beam, the orbit is taken to be corrected to the design: correctors alone would give one that does not exist.</summary>
+    /// <summary>
+    /// With no beam, the orbit is taken to be corrected to the design: correctors alone would give one that does not exist.
+    /// </summary>
     public Outcome Fit(Lattice lattice, MachineState state, bool hasBeam)
     {
         var outcome = new Outcome(lattice, null, null, [.. _site.TrimFamilies.Select(_ => 0.0)], []);
@@ -41,9 +45,12 @@ internal sealed class BeamFit
             outcome = hasBeam ? FitOrbit(outcome, state) : AssumeDesignOrbit(outcome);
         }
 
-        return hasBeam && _tuneTrim is not null && Tune(InputKind.TuneX) is { } x && Tune(InputKind.TuneY) is { } y ? TrimTunes(outcome, new(x, y)) : outcome;
+        return hasBeam && _tuneTrim is not null && Tune(InputKind.TuneX) is { } x && Tune(InputKind.TuneY) is { } y
+            ? TrimTunes(outcome, new(x, y))
+            : outcome;
 
-        double? Tune(InputKind kind) => _site.Find(kind) is { } input && state[input.Index].IsUsable ? state[input.Index].Value * input.Scale : null;
+        double? Tune(InputKind kind) =>
+            _site.Find(kind) is { } input && state[input.Index].IsUsable ? state[input.Index].Value * input.Scale : null;
     }
 
     /// <summary>Gives another lattice the errors that were fitted.</summary>
@@ -55,7 +62,8 @@ internal sealed class BeamFit
 
     private Outcome AssumeDesignOrbit(Outcome outcome)
     {
-        var orbit = _orbitFit!.Value.Fit(outcome.Lattice, [.. _designAtBpms.Select(bpm => bpm.Orbit.XM)], [.. _designAtBpms.Select(bpm => bpm.Orbit.YM)]);
+        var orbit = _orbitFit!.Value.Fit(
+            outcome.Lattice, [.. _designAtBpms.Select(bpm => bpm.Orbit.XM)], [.. _designAtBpms.Select(bpm => bpm.Orbit.YM)]);
         return outcome with { Lattice = orbit.Lattice, Orbit = orbit };
     }
 
@@ -68,11 +76,13 @@ internal sealed class BeamFit
         List<InputProblem> problems =
         [
             .. outliers.Select(plane => InputProblem.Of(
-                _site.Inputs[plane.Input], ProblemKind.Outlier, false, $"reads {plane.PositionM(state[plane.Input].Value) * 1e3:G3} mm, unlike its neighbours, and is dropped")),
+                _site.Inputs[plane.Input], ProblemKind.Outlier, false,
+                $"reads {plane.PositionM(state[plane.Input].Value) * 1e3:G3} mm, unlike its neighbours, and is dropped")),
         ];
         if (orbit.ResidualRmsM * 1e6 > options.MaxResidualUm)
         {
-            problems.Insert(0, new(null, ProblemKind.PoorFit, false, $"the model's orbit misses the BPMs by {orbit.ResidualRmsM * 1e6:F0} um rms"));
+            problems.Insert(
+                0, new(null, ProblemKind.PoorFit, false, $"the model's orbit misses the BPMs by {orbit.ResidualRmsM * 1e6:F0} um rms"));
         }
 
         var report = orbit.ResidualRmsM is { } residualM ? new OrbitReport(residualM, Held: false, [.. bpms.Select(Report)]) : null;
@@ -83,7 +93,8 @@ internal sealed class BeamFit
             : double.NaN;
 
         BpmReport Report(Bpm bpm, int at) => new(
-            bpm.Name, _designAtBpms[at].SM, xM[at], yM[at], orbit.X.OrbitM[at], orbit.Y.OrbitM[at], IsDropped(bpm.X, xM[at]) || IsDropped(bpm.Y, yM[at]));
+            bpm.Name, _designAtBpms[at].SM, xM[at], yM[at], orbit.X.OrbitM[at], orbit.Y.OrbitM[at], IsDropped(bpm.X, xM[at])
+                || IsDropped(bpm.Y, yM[at]));
 
         bool IsDropped(BpmPlane? plane, double positionM) => plane is not null && (double.IsNaN(positionM) || outliers.Contains(plane));
     }
@@ -101,5 +112,6 @@ internal sealed class BeamFit
     }
 
     /// <summary>What was learnt from one state, and that state's ring with it applied.</summary>
-    internal sealed record Outcome(Lattice Lattice, FittedOrbit? Orbit, OrbitReport? Report, ImmutableArray<double> Trims, ImmutableArray<InputProblem> Problems);
+    internal sealed record Outcome(
+        Lattice Lattice, FittedOrbit? Orbit, OrbitReport? Report, ImmutableArray<double> Trims, ImmutableArray<InputProblem> Problems);
 }

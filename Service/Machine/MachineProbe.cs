@@ -14,13 +14,19 @@ internal sealed record MachineProbe(MachineState State, Dictionary<string, Numbe
         await using var client = new CaClient(network);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(timeout);
-        var probes = await client.ProbeNumbersAsync(site.Inputs.SelectMany(input => new[] { input.Pv, input.SetpointPv ?? input.Pv }), deadline.Token);
+        var probes = await client.ProbeNumbersAsync(
+            site.Inputs.SelectMany(input => new[] { input.Pv, input.SetpointPv ?? input.Pv }), deadline.Token);
         cancellation.ThrowIfCancellationRequested();
         var state = new MachineState(DateTimeOffset.UtcNow, [.. site.Inputs.Select(input => ReadingOf(input.Pv))])
         {
-            Setpoints = [.. site.Inputs.Select(input => ReadingOf(input.SetpointPv ?? input.Pv) is { IsUsable: true } setpoint ? setpoint.Value : double.NaN)],
+            Setpoints =
+            [
+                .. site.Inputs.Select(
+                    input => ReadingOf(input.SetpointPv ?? input.Pv) is { IsUsable: true } setpoint ? setpoint.Value : double.NaN),
+            ],
         };
-        return new(state, probes, await RecordAudit.RunAsync(client, site.Inputs.Where(input => state[input.Index].IsConnected), cancellation));
+        return new(
+            state, probes, await RecordAudit.RunAsync(client, site.Inputs.Where(input => state[input.Index].IsConnected), cancellation));
 
         Reading ReadingOf(string pv) => probes[pv].Sample is { } sample ? Reading.Of(sample) : Reading.Missing;
     }

@@ -7,7 +7,9 @@ namespace Aia.Service.Machine;
 /// <param name="Readings">One for each of the site's inputs.</param>
 internal sealed record MachineState(DateTimeOffset Time, ImmutableArray<Reading> Readings)
 {
-    /// <summary>One for each input, NaN where unknown; or empty. They only serve to name a supply that does not follow its setpoint.</summary>
+    /// <summary>
+    /// One for each input, NaN where unknown; or empty. They only serve to name a supply that does not follow its setpoint.
+    /// </summary>
     public ImmutableArray<double> Setpoints { get; init; } = [];
 
     /// <summary>The state whose fitted misalignments and tune trim are held; null to fit this state's own.</summary>
@@ -19,7 +21,9 @@ internal sealed record MachineState(DateTimeOffset Time, ImmutableArray<Reading>
 
     /// <summary>Every supply at its design value, with a beam on the design orbit. Tunes are not measured.</summary>
     public static MachineState Design(Site site) =>
-        new(default, [.. site.Inputs.Select(input => double.IsFinite(input.DesignValue) ? Reading.Good(input.DesignValue) : new(double.NaN, Quality.Design))]);
+        new(
+            default,
+            [.. site.Inputs.Select(input => double.IsFinite(input.DesignValue) ? Reading.Good(input.DesignValue) : new(double.NaN, Quality.Design))]);
 
     public MachineState With(int input, Reading reading) => this with { Readings = Readings.SetItem(input, reading) };
 

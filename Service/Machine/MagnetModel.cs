@@ -16,7 +16,9 @@ internal static class MagnetModel
     /// </summary>
     public static Lattice Excite(Site site, Lattice lattice, double[] values, double? energyGeV = null)
     {
-        var fieldFactor = energyGeV is null ? 1 : Rigidity.TeslaMetres(site.Lattice.EnergyGeV!.Value) / Rigidity.TeslaMetres(energyGeV.Value);
+        var fieldFactor = energyGeV is null
+            ? 1
+            : Rigidity.TeslaMetres(site.Lattice.EnergyGeV!.Value) / Rigidity.TeslaMetres(energyGeV.Value);
         double[] filled = [.. values.Select((value, input) => double.IsNaN(value) ? site.Inputs[input].DesignValue : value)];
         var elements = lattice.Elements.ToBuilder();
         foreach (var magnet in site.Magnets)
@@ -24,7 +26,8 @@ internal static class MagnetModel
             if (magnet.Windings.Length > 1 || !double.IsNaN(values[magnet.Windings[0].Input]))
             {
                 var strength = magnet.Strength(filled, fieldFactor);
-                elements[magnet.Element] = magnet.Quantity.With(elements[magnet.Element], Math.Abs(strength) < LargestStrength ? strength : LargestStrength);
+                elements[magnet.Element] = magnet.Quantity.With(
+                    elements[magnet.Element], Math.Abs(strength) < LargestStrength ? strength : LargestStrength);
             }
         }
 

@@ -12,12 +12,14 @@ internal static class RecordAudit
     /// <param name="client">A client of the machine.</param>
     /// <param name="inputs">Connected ones. Elements of arrays, and fields other than VAL, have no such record.</param>
     /// <param name="cancellation">Stops it.</param>
-    public static async Task<ImmutableArray<InputProblem>> RunAsync(CaClient client, IEnumerable<Input> inputs, CancellationToken cancellation)
+    public static async Task<ImmutableArray<InputProblem>> RunAsync(
+        CaClient client, IEnumerable<Input> inputs, CancellationToken cancellation)
     {
         Input[] records = [.. inputs.Where(input => input.IsUsed && !input.Pv.Contains('.', StringComparison.Ordinal))];
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(Patience);
-        var fields = await client.ProbeNumbersAsync(records.SelectMany(input => new[] { $"{input.Pv}.MDEL", $"{input.Pv}.SIMM" }), deadline.Token);
+        var fields = await client.ProbeNumbersAsync(
+            records.SelectMany(input => new[] { $"{input.Pv}.MDEL", $"{input.Pv}.SIMM" }), deadline.Token);
         cancellation.ThrowIfCancellationRequested();
         return [.. records.SelectMany(ProblemsOf)];
 

@@ -32,7 +32,8 @@ internal sealed class RingModel
     private bool NeedsBeam => _site.OrbitMode == OrbitMode.Measured || !_site.TrimFamilies.IsEmpty;
 
     /// <summary>Whether the beam's measurements can be used: the current is not too low, and at least half of the BPMs answer.</summary>
-    public bool HasBeam(MachineState state) => !IsCurrentLow(state) && 2 * _bpmInputs.Count(input => state[input].IsUsable) >= _bpmInputs.Length;
+    public bool HasBeam(MachineState state) =>
+        !IsCurrentLow(state) && 2 * _bpmInputs.Count(input => state[input].IsUsable) >= _bpmInputs.Length;
 
     /// <summary>The next state in time, holding the last fit if it has no beam. This is cheap: nothing is fitted here.</summary>
     public MachineState Follow(MachineState? previous, MachineState next)
@@ -65,7 +66,8 @@ internal sealed class RingModel
 
     private (Lattice Lattice, double Delta) Excite(MachineState state, List<InputProblem> problems)
     {
-        var energyGeV = BeamValue(InputKind.Energy, value => value / _site.Lattice.EnergyGeV is > 0.01 and < 100 && value > 0.001, "a beam energy in GeV");
+        var energyGeV = BeamValue(
+            InputKind.Energy, value => value / _site.Lattice.EnergyGeV is > 0.01 and < 100 && value > 0.001, "a beam energy in GeV");
         var rfHz = BeamValue(InputKind.RfFrequency, value => Math.Abs(DeltaAt(value)) < LargestDelta, "a frequency near beam.nominalRfHz");
         var delta = rfHz is null ? 0 : DeltaAt(rfHz.Value);
         var lattice = MagnetModel.Excite(_site, _site.Lattice, [.. _site.Inputs.Select(input => ValueOf(input, state))], energyGeV);

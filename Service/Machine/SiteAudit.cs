@@ -28,12 +28,17 @@ internal static class SiteAudit
             group elements.NameOf(at.Index) by at.Item.Kind;
         foreach (var kind in unbound)
         {
-            findings.Warn(new(site.Options.Channels!), $"unbound, and so kept at the design strength: {Count(kind, $"{kind.Key}".ToLowerInvariant())}");
+            findings.Warn(
+                new(site.Options.Channels!),
+                $"unbound, and so kept at the design strength: {Count(kind, $"{kind.Key}".ToLowerInvariant())}");
         }
 
         foreach (var input in site.Inputs.Where(input => input.DesignValue < input.Range.Min || input.DesignValue > input.Range.Max))
         {
-            findings.Warn(new(site.Options.Channels!), $"{input.Label} needs {input.DesignValue:G6} {input.Unit} for its design strength, outside its curve ({input.Range.Min:G6} to {input.Range.Max:G6})");
+            findings.Warn(
+                new(site.Options.Channels!),
+                $"{input.Label} needs {input.DesignValue:G6} {input.Unit} for its design strength, "
+                + $"outside its curve ({input.Range.Min:G6} to {input.Range.Max:G6})");
         }
     }
 
@@ -44,7 +49,8 @@ internal static class SiteAudit
     public static RingOptics CheckState(Site site, MachineState state, SourceLocation source, Findings findings)
     {
         var ring = findings.ErrorCount == 0 ? new RingModel(site).Build(state) : null;
-        var lattice = ring?.Lattice ?? MagnetModel.Excite(site, site.Lattice, [.. state.Readings.Select(reading => reading.IsUsable ? reading.Value : double.NaN)]);
+        var lattice = ring?.Lattice
+            ?? MagnetModel.Excite(site, site.Lattice, [.. state.Readings.Select(reading => reading.IsUsable ? reading.Value : double.NaN)]);
         foreach (var problem in (ring?.Problems ?? []).Where(problem => problem.Kind is not (ProblemKind.Missing or ProblemKind.Disconnected)))
         {
             findings.Warn(source, problem.Message);
@@ -53,11 +59,14 @@ internal static class SiteAudit
         var elements = new ElementIndex(site.Lattice);
         foreach (var magnet in site.Magnets)
         {
-            var (design, actual) = (magnet.Quantity.Of(site.Lattice.Elements[magnet.Element]), magnet.Quantity.Of(lattice.Elements[magnet.Element]));
+            var (design, actual) = (
+                magnet.Quantity.Of(site.Lattice.Elements[magnet.Element]), magnet.Quantity.Of(lattice.Elements[magnet.Element]));
             if (design != 0 && Math.Abs((actual / design) - 1) > LargestPlausibleChange(magnet.Quantity.Kind))
             {
                 var supply = site.Inputs[magnet.Windings[0].Input].Pv;
-                findings.Warn(source, $"{elements.NameOf(magnet.Element)} ({supply}) is far from design: {magnet.Quantity} is {actual:G5}, against {design:G5}");
+                findings.Warn(
+                    source,
+                    $"{elements.NameOf(magnet.Element)} ({supply}) is far from design: {magnet.Quantity} is {actual:G5}, against {design:G5}");
             }
         }
 
@@ -72,7 +81,8 @@ internal static class SiteAudit
 
     /// <summary>What a site binds, in a few words.</summary>
     public static string Inventory(Site site) =>
-        $"{site.Inputs.Count(input => input.IsSupply)} supplies on {site.Magnets.DistinctBy(magnet => magnet.Element).Count()} magnets, and {site.Bpms.Length} BPMs";
+        $"{site.Inputs.Count(input => input.IsSupply)} supplies on {site.Magnets.DistinctBy(magnet => magnet.Element).Count()} magnets, "
+        + $"and {site.Bpms.Length} BPMs";
 
     /// <summary>For each device, in a line: what its maps cover, how well they are fitted, and their wall.</summary>
     public static IEnumerable<string> Devices(Site site) =>
@@ -88,10 +98,12 @@ internal static class SiteAudit
     public static string Count(IEnumerable<string> names, string noun)
     {
         string[] all = [.. names];
-        return $"{all.Length} {noun}{(all.Length == 1 ? "" : "s")} ({string.Join(", ", all.Take(NamesInOneLine))}{(all.Length > NamesInOneLine ? ", …" : "")})";
+        var shown = string.Join(", ", all.Take(NamesInOneLine)) + (all.Length > NamesInOneLine ? ", …" : "");
+        return $"{all.Length} {noun}{(all.Length == 1 ? "" : "s")} ({shown})";
     }
 
-    private static string Span(IEnumerable<double> metres) => $"{string.Join(" to ", new[] { metres.Min(), metres.Max() }.Distinct().Select(m => $"{m * 1e3:G6}"))} mm";
+    private static string Span(IEnumerable<double> metres) =>
+        $"{string.Join(" to ", new[] { metres.Min(), metres.Max() }.Distinct().Select(m => $"{m * 1e3:G6}"))} mm";
 
     /// <summary>Operators retune sextupoles much more than quadrupoles; a wrong unit, length or factorial is beyond either.</summary>
     private static double LargestPlausibleChange(InputKind kind) => kind switch

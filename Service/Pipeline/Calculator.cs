@@ -8,7 +8,9 @@ using Aia.Service.Sites;
 
 namespace Aia.Service.Pipeline;
 
-/// <summary>From a machine state to its result: the one path that live, replay and what-if share. Thread-safe, and a pure function of the state.</summary>
+/// <summary>
+/// From a machine state to its result: the one path that live, replay and what-if share. Thread-safe, and a pure function of the state.
+/// </summary>
 internal sealed class Calculator
 {
     /// <summary>Beyond this many, an outage is one summary instead of a list.</summary>
@@ -52,7 +54,12 @@ internal sealed class Calculator
         {
             var ring = Model.Build(state);
             var analysis = _analyze(ring.Lattice, onMomentumOnly ? _options with { Momenta = [] } : _options);
-            return new(state, ring, analysis, [.. OfInputs(ring.Problems), .. OfAnalysis(analysis)]) { CalcTime = Stopwatch.GetElapsedTime(start) };
+            return new(
+                state,
+                ring,
+                analysis,
+                [.. OfInputs(ring.Problems), .. OfAnalysis(analysis)])
+            { CalcTime = Stopwatch.GetElapsedTime(start) };
         }
         catch (Exception failure)
         {

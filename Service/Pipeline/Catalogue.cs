@@ -14,7 +14,8 @@ internal sealed class Catalogue
         Stages = [.. groups.OfType<Stage>().Where(stage => stage.Lacks(site) is null)];
         MachineStages = [.. Stages.Where(stage => stage.DescribesMachine)];
 
-        var declared = groups.SelectMany(group => group.Quantities(site).Select(quantity => WithLimits(quantity with { Group = group }))).ToList();
+        var declared = groups.SelectMany(group => group.Quantities(site).Select(quantity => WithLimits(quantity with { Group = group })))
+            .ToList();
         var numbers = declared.FindAll(quantity => quantity is { IsNumber: true, IsDetail: false, Group.DescribesMachine: true });
         RefuseUnknownLimits(numbers);
         Numbers = [.. numbers.Where(quantity => quantity.Group is not Stage stage || Stages.Contains(stage))];
@@ -49,7 +50,8 @@ internal sealed class Catalogue
     /// <summary>A number, by its key or its PV's name.</summary>
     /// <exception cref="InputException">There is none.</exception>
     public Quantity this[string name] => Numbers.FirstOrDefault(quantity => IsCalled(quantity, name))
-        ?? throw new InputException($"'{name}' is not a quantity of this site{NearestName.Hint(name, Numbers.Select(quantity => quantity.Key))}");
+        ?? throw new InputException(
+            $"'{name}' is not a quantity of this site{NearestName.Hint(name, Numbers.Select(quantity => quantity.Key))}");
 
     /// <summary>These machine stages and all that they follow, in running order.</summary>
     public ImmutableArray<Stage> WithForerunners(IEnumerable<Stage> stages)
@@ -69,7 +71,8 @@ internal sealed class Catalogue
     /// <summary>The machine stages of a list such as "tracking,acceptance", "all" or "none".</summary>
     /// <exception cref="InputException">One is unknown, or the site cannot have it.</exception>
     public ImmutableArray<Stage> StagesNamed(string list) => WithForerunners(
-        list.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).SelectMany(name => name switch
+        list.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .SelectMany(name => name switch
         {
             "all" => MachineStages,
             "none" => [],
@@ -90,7 +93,10 @@ internal sealed class Catalogue
         return group.Mirror is { } mirror ? numbers.Where(quantity => quantity.IsHeadline).Select(headline => Copy(headline, mirror)) : [];
 
         Quantity Copy(Quantity headline, Mirror mirror) =>
-            new($"{mirror.Prefix}:{headline.Name}", $"{mirror.Label} {headline.Noun}", view => mirror.Other(view) is { } other ? headline.Read(other) : null)
+            new(
+                $"{mirror.Prefix}:{headline.Name}",
+                $"{mirror.Label} {headline.Noun}",
+                view => mirror.Other(view) is { } other ? headline.Read(other) : null)
             {
                 Group = group,
                 Units = headline.Units,
@@ -102,7 +108,8 @@ internal sealed class Catalogue
     private Stage StageNamed(string name)
     {
         var stage = Groups.OfType<Stage>().FirstOrDefault(stage => stage.DescribesMachine && stage.Name == name)
-            ?? throw new InputException($"'{name}' is not a stage; choose from all, none, {string.Join(", ", MachineStages.Select(each => each.Name))}");
+            ?? throw new InputException(
+                $"'{name}' is not a stage; choose from all, none, {string.Join(", ", MachineStages.Select(each => each.Name))}");
         return stage.Lacks(Site) is { } reason ? throw new InputException($"this site cannot have the {name} stage: {reason}") : stage;
     }
 

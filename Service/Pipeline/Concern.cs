@@ -37,11 +37,14 @@ internal static class Concerns
 
     public static Status Worst(this IEnumerable<Concern> concerns) => concerns.Gravest()?.Status ?? Status.Ok;
 
-    /// <summary>The gravest, then any input at fault since it is the likely cause, then the rest. Those that only repeat another are left out.</summary>
+    /// <summary>
+    /// The gravest, then any input at fault since it is the likely cause, then the rest. Those that only repeat another are left out.
+    /// </summary>
     public static IEnumerable<Concern> Told(this ImmutableArray<Concern> concerns)
     {
         var told = concerns
-            .Where(concern => !concerns.Any(other => other.Topic == concern.Rule?.Echoes && other.Status.Gravity() >= concern.Status.Gravity()))
+            .Where(concern =>
+                !concerns.Any(other => other.Topic == concern.Rule?.Echoes && other.Status.Gravity() >= concern.Status.Gravity()))
             .OrderByDescending(concern => concern.Status.Gravity())
             .DistinctBy(concern => concern.Rule is null ? concern.Message : concern.Topic.Name)
             .ToList();

@@ -2,7 +2,9 @@ using Aia.Physics.Files;
 
 namespace Aia.Service.Pipeline;
 
-/// <summary>All that a client may ask of the daemon. None of it reaches the machine. A refusal is an <see cref="InputException"/>.</summary>
+/// <summary>
+/// All that a client may ask of the daemon. None of it reaches the machine. A refusal is an <see cref="InputException"/>.
+/// </summary>
 internal interface IRequests
 {
     View View { get; }

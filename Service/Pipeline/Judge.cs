@@ -74,13 +74,14 @@ internal static class Judge
         }
     }
 
-    private static AlarmStatus Cause(Rule rule, Status status) => (rule.Kind is RuleKind.Low or RuleKind.Loss, status == Status.Alarm) switch
-    {
-        (true, true) => AlarmStatus.LoLo,
-        (true, false) => AlarmStatus.Low,
-        (false, true) => AlarmStatus.HiHi,
-        (false, false) => AlarmStatus.High,
-    };
+    private static AlarmStatus Cause(Rule rule, Status status) =>
+        (rule.Kind is RuleKind.Low or RuleKind.Loss, status == Status.Alarm) switch
+        {
+            (true, true) => AlarmStatus.LoLo,
+            (true, false) => AlarmStatus.Low,
+            (false, true) => AlarmStatus.HiHi,
+            (false, false) => AlarmStatus.High,
+        };
 
     private static string Words(Rule rule, Quantity quantity, double value, double? reference, double measure, Status status)
     {

@@ -17,7 +17,9 @@ internal sealed record Quantity(string Name, string Description, Func<View, PvVa
     /// <summary>Set by the catalogue.</summary>
     public QuantityGroup Group { get; init; } = null!;
 
-    /// <summary>Its name in CSV, JSON, the journal and <c>alarms.limits</c>: by default the PV's name and unit, as in da_x_plus_mm.</summary>
+    /// <summary>
+    /// Its name in CSV, JSON, the journal and <c>alarms.limits</c>: by default the PV's name and unit, as in da_x_plus_mm.
+    /// </summary>
     public string Key
     {
         get => field ?? KeyOf(Name, Units);
@@ -138,8 +140,11 @@ internal sealed record Quantity(string Name, string Description, Func<View, PvVa
 
     public Concern? ConcernAmong(IEnumerable<Concern> doubts, View view)
     {
-        var own = doubts.Where(doubt => doubt.Topic == Topic.Model || doubt.Topic == Group.Topic || doubt.Topic.Name == Name || Topics.Contains(doubt.Topic));
-        return !SharesAlarm ? null : own.Gravest() ?? (IsUnsure?.Invoke(view) == true ? new(Status.Warning, Topic, $"the {Noun} is unsure") : null);
+        var own = doubts.Where(
+            doubt => doubt.Topic == Topic.Model || doubt.Topic == Group.Topic || doubt.Topic.Name == Name || Topics.Contains(doubt.Topic));
+        return !SharesAlarm
+            ? null
+            : own.Gravest() ?? (IsUnsure?.Invoke(view) == true ? new(Status.Warning, Topic, $"the {Noun} is unsure") : null);
     }
 
     private static string KeyOf(string name, string units)

@@ -38,7 +38,8 @@ internal sealed record Rule(RuleKind Kind, double? Minor, double? Major)
     public bool IsOff => Minor is null && Major is null;
 
     /// <summary>From a site's key, where zero turns a threshold off.</summary>
-    public static Rule Of(RuleKind kind, Limit limit) => new(kind, limit.Minor > 0 ? limit.Minor : null, limit.Major > 0 ? limit.Major : null);
+    public static Rule Of(RuleKind kind, Limit limit) =>
+        new(kind, limit.Minor > 0 ? limit.Minor : null, limit.Major > 0 ? limit.Major : null);
 
     /// <summary>An entry of <c>alarms.limits</c>, laid over a quantity's declared rules.</summary>
     public static ImmutableArray<Rule> Overlay(ImmutableArray<Rule> declared, QuantityLimits limits)

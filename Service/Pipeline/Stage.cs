@@ -43,7 +43,8 @@ internal abstract class Stage(string name, string title) : QuantityGroup(name, t
     public override Result? ResultIn(View view) => view.Answers.GetValueOrDefault(this)?.Result;
 
     /// <summary>One empty answer is like another.</summary>
-    public override object? SourceIn(View view) => view.Answers.GetValueOrDefault(this) is { } answer && (answer.Value ?? answer.Failure) is not null ? answer : null;
+    public override object? SourceIn(View view) =>
+        view.Answers.GetValueOrDefault(this) is { } answer && (answer.Value ?? answer.Failure) is not null ? answer : null;
 
     /// <summary>What it shows is as doubtful as the result that it belongs to, and no better than the present one.</summary>
     public override IEnumerable<Concern> Doubts(View view) => DescribesMachine

@@ -67,8 +67,13 @@ internal sealed record StageRunner(Calculator Calculator, Catalogue Catalogue)
         (int, double)[] setpoints = [.. Calculator.Site.Inputs
             .Where(input => !state.Setpoints.IsEmpty && input.Disagrees(state.Setpoints[input.Index], state[input.Index].Value))
             .Select(input => (input.Index, state.Setpoints[input.Index]))];
-        View[] candidates = [new View(Catalogue, result).Judged(), .. setpoints.Length > 0 ? [Begin(state.WhatIf(setpoints))] : Array.Empty<View>()];
-        var best = candidates.Where(view => view.Result.IsValid).MaxBy(view => view.Result.Aperture is { } edge ? edge.PlusM + edge.MinusM : 0);
+        View[] candidates =
+        [
+            new View(Catalogue, result).Judged(),
+            .. setpoints.Length > 0 ? [Begin(state.WhatIf(setpoints))] : Array.Empty<View>(),
+        ];
+        var best = candidates.Where(view => view.Result.IsValid)
+            .MaxBy(view => view.Result.Aperture is { } edge ? edge.PlusM + edge.MinusM : 0);
         return best is null || best.Status == Status.Alarm ? null : new(best, IsMarked: false);
     }
 }

@@ -9,7 +9,9 @@ internal interface IViewSink
     void Publish(View view);
 }
 
-/// <summary>Holds the present view, has each new one judged, and hands it to the sinks, in order. A sink that fails harms no other.</summary>
+/// <summary>
+/// Holds the present view, has each new one judged, and hands it to the sinks, in order. A sink that fails harms no other.
+/// </summary>
 internal sealed class ViewBoard(Catalogue catalogue, ILogger logger)
 {
     private readonly Lock _gate = new();

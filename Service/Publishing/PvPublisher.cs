@@ -32,7 +32,8 @@ internal sealed class PvPublisher : IViewSink
     {
         if (catalogue.Pvs.FirstOrDefault(quantity => catalogue.Site.Find(prefix + quantity.Name) is not null) is { } clash)
         {
-            throw new InputException(new(catalogue.Site.Path), $"{prefix}{clash.Name} is both an input and a published PV; choose another prefix");
+            throw new InputException(
+                new(catalogue.Site.Path), $"{prefix}{clash.Name} is both an input and a published PV; choose another prefix");
         }
     }
 
@@ -63,12 +64,15 @@ internal sealed class PvPublisher : IViewSink
         if (quantity.IsVerdict)
         {
             // The status itself is true even when the numbers are not, and displays grey out what is INVALID.
-            return view.Status == Status.Ok ? default : new(view.Status == Status.Warning ? AlarmSeverity.Minor : AlarmSeverity.Major, AlarmStatus.State);
+            return view.Status == Status.Ok
+                ? default
+                : new(view.Status == Status.Warning ? AlarmSeverity.Minor : AlarmSeverity.Major, AlarmStatus.State);
         }
 
         var concern = quantity.ConcernAmong(doubts, view);
         return hasValue ? new(concern?.Status.Severity() ?? AlarmSeverity.None, concern?.Cause ?? AlarmStatus.None)
-            : concern is not null && (concern.Status.Severity() == AlarmSeverity.Invalid || concern.Topic == quantity.Group.Topic) ? new(AlarmSeverity.Invalid, concern.Cause)
+            : concern is not null && (concern.Status.Severity() == AlarmSeverity.Invalid || concern.Topic == quantity.Group.Topic)
+                ? new(AlarmSeverity.Invalid, concern.Cause)
             : new(AlarmSeverity.Invalid, AlarmStatus.Udf);
     }
 
@@ -96,7 +100,8 @@ internal sealed class PvPublisher : IViewSink
         Rule? RuleOf(RuleKind kind) => quantity.Rules.FirstOrDefault(rule => rule.Kind == kind);
 
         void Write(PvValue value, IPAddress client) =>
-            controls.Do(client, $"{quantity.Name} {(quantity.IsText ? value.Text : value.Number)}", requests => quantity.Write(requests, value));
+            controls.Do(
+                client, $"{quantity.Name} {(quantity.IsText ? value.Text : value.Number)}", requests => quantity.Write(requests, value));
     }
 
     /// <summary>Between its own answers, a group posts only what a new verdict or reference has changed.</summary>

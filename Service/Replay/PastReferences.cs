@@ -4,7 +4,9 @@ using Aia.Service.Pipeline;
 
 namespace Aia.Service.Replay;
 
-/// <summary>What past states are judged against: the stored reference that was in force then, or else the first state that is fit.</summary>
+/// <summary>
+/// What past states are judged against: the stored reference that was in force then, or else the first state that is fit.
+/// </summary>
 /// <param name="runner">Computes them.</param>
 /// <param name="stages">Those whose answers they need.</param>
 /// <param name="timeline">The oldest first.</param>
@@ -29,7 +31,8 @@ internal sealed class PastReferences(StageRunner runner, ImmutableArray<Stage> s
     }
 
     /// <summary>Many histories hold no BPMs, so a beam is not asked for.</summary>
-    private Reference? First(MachineState state) => InputCheck.Problems(runner.Catalogue.Site, state, hasBeam: false).Any(problem => problem.Invalidates)
+    private Reference? First(MachineState state) =>
+        InputCheck.Problems(runner.Catalogue.Site, state, hasBeam: false).Any(problem => problem.Invalidates)
         ? null
         : runner.FirstReference(runner.Calculator.Calculate(state));
 }

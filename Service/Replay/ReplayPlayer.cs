@@ -39,11 +39,13 @@ internal sealed class ReplayPlayer : IAsyncDisposable
         _ranking = new(runner, [RankingStage.Stage], _board, TimeProvider.System, logger);
         _heartbeat = new(_ => _board.Change(WithHeartbeat), null, Beat, Beat);
 
-        View WithHeartbeat(View view) => _ranking.WithAges(view with { Health = view.Health with { Heartbeat = view.Health.Heartbeat + 1 } });
+        View WithHeartbeat(View view) =>
+            _ranking.WithAges(view with { Health = view.Health with { Heartbeat = view.Health.Heartbeat + 1 } });
     }
 
     /// <summary>The moment of the history that is being played. It waits for a result that is late.</summary>
-    private DateTimeOffset Now => _start + TimeSpan.FromSeconds(Math.Min(_playing.Elapsed.TotalSeconds * _speed, (_next - _start).TotalSeconds));
+    private DateTimeOffset Now =>
+        _start + TimeSpan.FromSeconds(Math.Min(_playing.Elapsed.TotalSeconds * _speed, (_next - _start).TotalSeconds));
 
     public static async Task<ReplayPlayer> StartAsync(StageRunner runner, DateTimeOffset start, double speed, TextWriter progress)
     {
@@ -52,7 +54,8 @@ internal sealed class ReplayPlayer : IAsyncDisposable
         {
             var sources = new WebSources(player._board, runner) { Now = () => player.Now, IsReplay = true };
             player._web = options.Web.Enabled ? await WebServer.StartAsync(sources, player._loggers.CreateLogger("aia")) : null;
-            await progress.WriteLineAsync($"Publishing {Prefix}{options.Prefix}* on port {player._server.Port}{(player._web is null ? "" : $", and the page on {player._web.Url}")}");
+            await progress.WriteLineAsync(
+                $"Publishing {Prefix}{options.Prefix}* on port {player._server.Port}{(player._web is null ? "" : $", and the page on {player._web.Url}")}");
             return player;
         }
         catch

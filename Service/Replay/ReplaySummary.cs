@@ -8,7 +8,9 @@ using static Aia.Service.Reports.ReportTable;
 
 namespace Aia.Service.Replay;
 
-/// <summary>What a replay found, gathered row by row in constant memory: the ranges, the trends, and the largest drops of the aperture.</summary>
+/// <summary>
+/// What a replay found, gathered row by row in constant memory: the ranges, the trends, and the largest drops of the aperture.
+/// </summary>
 internal sealed class ReplaySummary(StageRunner runner, ReplayColumns columns, DateTimeOffset from, DateTimeOffset to, TimeZoneInfo zone)
 {
     private const int MostDrops = 5, MostCausesNamed = 3;
@@ -16,7 +18,8 @@ internal sealed class ReplaySummary(StageRunner runner, ReplayColumns columns, D
     /// <summary>Smaller drops are within the aperture's own noise.</summary>
     private const double LeastDrop = 0.03;
 
-    private readonly Trend _trend = new(to > from ? to - from : TimeSpan.FromMinutes(1), Trend.Usual.Select(key => runner.Catalogue[key]), columns.Quantities);
+    private readonly Trend _trend = new(
+        to > from ? to - from : TimeSpan.FromMinutes(1), Trend.Usual.Select(key => runner.Catalogue[key]), columns.Quantities);
     private readonly OrderedDictionary<string, (long Count, ReplayRow First)> _statuses = [];
     private readonly Dictionary<int, (ReplayRow Lowest, ReplayRow Highest)> _ranges = [];
     private readonly int _plus = columns.Quantities.IndexOf(runner.Catalogue["da_x_plus_mm"]);
@@ -48,7 +51,10 @@ internal sealed class ReplaySummary(StageRunner runner, ReplayColumns columns, D
     public Report ToReport(HistoryNotes notes, CancellationToken cancellation) => new(
         $"{runner.Catalogue.Site.Name}: {Rows} {(Rows == 1 ? "row" : "rows")} from {Local(from)} to {Local(to)} ({zone.Id})",
         [
-            new("Status", ["Status", "Rows", "First at", "Its message"], [.. _statuses.Select(pair => Tally(pair.Value.Count, pair.Value.First))]),
+            new(
+                "Status",
+                ["Status", "Rows", "First at", "Its message"],
+                [.. _statuses.Select(pair => Tally(pair.Value.Count, pair.Value.First))]),
             new("Range of the valid rows", ["", "Lowest", "At", "Highest", "At"], [.. _ranges.Keys.Order().Select(Range)]),
             new(
                 "Largest drops of the aperture",
@@ -59,7 +65,10 @@ internal sealed class ReplaySummary(StageRunner runner, ReplayColumns columns, D
     {
         Figures =
         [
-            Plot("aperture", "The aperture on each side, at δ = 0. A gap is a time with no valid result.", _trend.ApertureChart(to, "Time (UTC)")),
+            Plot(
+                "aperture",
+                "The aperture on each side, at δ = 0. A gap is a time with no valid result.",
+                _trend.ApertureChart(to, "Time (UTC)")),
             Plot("tunes", "The tunes of the model.", _trend.TuneChart(to, "Time (UTC)")),
         ],
     };
@@ -89,13 +98,24 @@ internal sealed class ReplaySummary(StageRunner runner, ReplayColumns columns, D
     {
         var (quantity, (lowest, highest)) = (columns.Quantities[column], _ranges[column]);
         var format = $"F{quantity.Precision}";
-        return [quantity.Heading, Number(lowest.Numbers[column], format), Local(lowest.Time), Number(highest.Numbers[column], format), Local(highest.Time)];
+        return
+        [
+            quantity.Heading,
+            Number(lowest.Numbers[column], format),
+            Local(lowest.Time),
+            Number(highest.Numbers[column], format),
+            Local(highest.Time),
+        ];
     }
 
     private ImmutableArray<string> Describe(Drop drop, CancellationToken cancellation)
     {
-        string[] causes = [.. runner.Calculator.Rank(drop.Before.State, drop.After.State, ChangeRanking.MostTriedAtOnce, cancellation).Lines()];
-        var lines = causes.Take(MostCausesNamed).Concat(causes.Length > MostCausesNamed ? [$"and {causes.Length - MostCausesNamed} more"] : []);
+        string[] causes =
+        [
+            .. runner.Calculator.Rank(drop.Before.State, drop.After.State, ChangeRanking.MostTriedAtOnce, cancellation).Lines(),
+        ];
+        var lines = causes.Take(MostCausesNamed)
+            .Concat(causes.Length > MostCausesNamed ? [$"and {causes.Length - MostCausesNamed} more"] : []);
         return
         [
             Local(drop.After.Row.Time),
@@ -105,7 +125,8 @@ internal sealed class ReplaySummary(StageRunner runner, ReplayColumns columns, D
             causes.Length == 0 ? "none moved: see the orbit and the gaps in the record" : string.Join('\n', lines),
         ];
 
-        string Side(int column) => $"{Number(drop.Before.Row.Numbers[column], "F1")} -> {Number(drop.After.Row.Numbers[column] ?? 0, "F1")}";
+        string Side(int column) =>
+            $"{Number(drop.Before.Row.Numbers[column], "F1")} -> {Number(drop.After.Row.Numbers[column] ?? 0, "F1")}";
     }
 
     private sealed record Drop(ReplayStep Before, ReplayStep After, double Loss);

@@ -6,7 +6,9 @@ using Aia.Service.Stages;
 
 namespace Aia.Service.Replay;
 
-/// <summary>Part <paramref name="Number"/>, counted from 1, of a range that is cut into <paramref name="Count"/> equal spans of time.</summary>
+/// <summary>
+/// Part <paramref name="Number"/>, counted from 1, of a range that is cut into <paramref name="Count"/> equal spans of time.
+/// </summary>
 internal readonly record struct Shard(int Number, int Count)
 {
     public static Shard Whole { get; } = new(1, 1);
@@ -15,13 +17,18 @@ internal readonly record struct Shard(int Number, int Count)
 
     public DateTimeOffset End(IHistory history) => Edge(history, Number);
 
-    private DateTimeOffset Edge(IHistory history, int edge) => history.From.AddTicks((long)((Int128)(history.To - history.From).Ticks * edge / Count));
+    private DateTimeOffset Edge(IHistory history, int edge) =>
+        history.From.AddTicks((long)((Int128)(history.To - history.From).Ticks * edge / Count));
 }
 
-/// <summary>A state and its row. The view is null for a row that was not computed now, or that is only the last one before the shard.</summary>
+/// <summary>
+/// A state and its row. The view is null for a row that was not computed now, or that is only the last one before the shard.
+/// </summary>
 internal sealed record ReplayStep(MachineState State, ReplayRow Row, View? View, bool IsBeforeShard = false);
 
-/// <summary>Sends a history through the daemon's stages, on all cores. A row depends on the history alone, not on shards, threads or interrupts.</summary>
+/// <summary>
+/// Sends a history through the daemon's stages, on all cores. A row depends on the history alone, not on shards, threads or interrupts.
+/// </summary>
 internal sealed class Replayer(StageRunner runner, IHistory history, ImmutableArray<Stage> stages, PastReferences references)
 {
     private const int MostChangesNamed = 5;
@@ -54,7 +61,9 @@ internal sealed class Replayer(StageRunner runner, IHistory history, ImmutableAr
         }
     }
 
-    /// <summary>Every shard walks the states from the start, which is cheap, and so knows the reference, the held fit and the last change.</summary>
+    /// <summary>
+    /// Every shard walks the states from the start, which is cheap, and so knows the reference, the held fit and the last change.
+    /// </summary>
     private IEnumerable<Task<ReplayStep>> Start(IEnumerable<ReplayRow> done, CancellationToken cancellation)
     {
         using var rows = done.GetEnumerator();
@@ -71,7 +80,9 @@ internal sealed class Replayer(StageRunner runner, IHistory history, ImmutableAr
 
             if (!isInside && before is { } last)
             {
-                yield return Task.Run(() => Compute(last.State, null, last.Reference, 0, cancellation) with { View = null, IsBeforeShard = true }, cancellation);
+                yield return Task.Run(
+                    () => Compute(last.State, null, last.Reference, 0, cancellation) with { View = null, IsBeforeShard = true },
+                    cancellation);
             }
 
             isInside = true;
@@ -81,18 +92,25 @@ internal sealed class Replayer(StageRunner runner, IHistory history, ImmutableAr
     }
 
     /// <summary>Each row is judged by itself: hysteresis would tie it to all the rows before.</summary>
-    private ReplayStep Compute(MachineState state, MachineState? before, Reference? reference, long sequence, CancellationToken cancellation)
+    private ReplayStep Compute(
+        MachineState state, MachineState? before, Reference? reference, long sequence, CancellationToken cancellation)
     {
         var result = runner.Calculator.Calculate(state) with { Sequence = sequence };
         var view = runner.Complete(new(runner.Catalogue, result) { Reference = reference }, result.IsValid ? stages : [], cancellation);
-        return new(state, new(state.Time, view.Status.Label(), Columns.Of(view), Changed(before, state), view.Concerns.IsEmpty ? "" : view.Message), view);
+        return new(
+            state,
+            new(state.Time, view.Status.Label(), Columns.Of(view), Changed(before, state), view.Concerns.IsEmpty ? "" : view.Message),
+            view);
     }
 
     private string Changed(MachineState? before, MachineState state)
     {
         // Correctors move all day, and would hide the rest.
-        IEnumerable<Input> moved = before is null ? [] : runner.Catalogue.Site.MovedSettings(before, state).OrderBy(input => input.Kind == InputKind.Corrector);
+        IEnumerable<Input> moved = before is null
+            ? []
+            : runner.Catalogue.Site.MovedSettings(before, state).OrderBy(input => input.Kind == InputKind.Corrector);
         string[] labels = [.. moved.Select(input => input.Label)];
-        return string.Join("; ", labels.Take(MostChangesNamed)) + (labels.Length > MostChangesNamed ? $"; and {labels.Length - MostChangesNamed} more" : "");
+        return string.Join("; ", labels.Take(MostChangesNamed))
+            + (labels.Length > MostChangesNamed ? $"; and {labels.Length - MostChangesNamed} more" : "");
     }
 }

@@ -89,7 +89,8 @@ internal sealed class RowFile : IDisposable
     private string ToCsv(ReplayRow row)
     {
         string[] numbers = [.. row.Numbers.Select(number => $"{number}")];
-        return CsvLine([Json.Time(row.Time), row.Status, .. numbers[.._leading], Table.Escape(row.Changed), Table.Escape(row.Message), .. numbers[_leading..]]);
+        return CsvLine(
+            [Json.Time(row.Time), row.Status, .. numbers[.._leading], Table.Escape(row.Changed), Table.Escape(row.Message), .. numbers[_leading..]]);
     }
 
     private string ToJson(ReplayRow row)
@@ -109,7 +110,12 @@ internal sealed class RowFile : IDisposable
     private static DateTimeOffset ToTime(string text) => DateTimeOffset.Parse(text, CultureInfo.InvariantCulture);
 
     private ReplayRow FromJson(JsonNode row) =>
-        new(ToTime((string)row["time"]!), (string)row["status"]!, [.. _numberNames.Select(name => (double?)row[name])], (string)row["changed"]!, (string)row["message"]!);
+        new(
+            ToTime((string)row["time"]!),
+            (string)row["status"]!,
+            [.. _numberNames.Select(name => (double?)row[name])],
+            (string)row["changed"]!,
+            (string)row["message"]!);
 
     private void WriteLine(string line)
     {

@@ -27,7 +27,9 @@ internal static class Json
     public static byte[] ToUtf8(JsonNode node, bool indented = false)
     {
         using var stream = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(stream, new() { Indented = indented, Encoder = indented ? JavaScriptEncoder.UnsafeRelaxedJsonEscaping : null }))
+        using (
+            var writer = new Utf8JsonWriter(
+                stream, new() { Indented = indented, Encoder = indented ? JavaScriptEncoder.UnsafeRelaxedJsonEscaping : null }))
         {
             node.WriteTo(writer);
         }

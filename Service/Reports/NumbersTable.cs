@@ -16,7 +16,8 @@ internal static class NumbersTable
                where (a ?? b) is not null
                where quantity.IsHeadline || ReportTable.Number(a, format) != ReportTable.Number(b, format)
                    || after.View.Concerns.Any(concern => concern.Topic == quantity.Topic)
-               select ImmutableArray.Create(quantity.Heading, ReportTable.Number(a, format), ReportTable.Number(b, format), Signed(b - a, quantity.Precision)),
+               select ImmutableArray.Create(
+                   quantity.Heading, ReportTable.Number(a, format), ReportTable.Number(b, format), Signed(b - a, quantity.Precision)),
         ]);
 
     public static string Signed(double? value, int digits) =>

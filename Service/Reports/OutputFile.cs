@@ -11,7 +11,9 @@ internal static class OutputFile
         file.Write(content);
     }
 
-    /// <summary>An input folder stands for the files in it, unless it is a daemon's, whose journal alone is read. Null is no path.</summary>
+    /// <summary>
+    /// An input folder stands for the files in it, unless it is a daemon's, whose journal alone is read. Null is no path.
+    /// </summary>
     /// <exception cref="InputException">An output is one of the inputs, under any name that links lead to.</exception>
     public static void RefuseInputs(IEnumerable<string?> outputs, IEnumerable<string?> inputs)
     {

@@ -2,7 +2,9 @@ using Aia.Service.Reports.Charts;
 
 namespace Aia.Service.Reports;
 
-/// <summary>What a command found, for <see cref="TextReport"/> or <see cref="HtmlReport"/>. All of its text is plain, never markup.</summary>
+/// <summary>
+/// What a command found, for <see cref="TextReport"/> or <see cref="HtmlReport"/>. All of its text is plain, never markup.
+/// </summary>
 internal sealed record Report(string Title, ImmutableArray<ReportTable> Tables)
 {
     /// <summary>Only HTML shows them.</summary>
@@ -18,8 +20,10 @@ internal sealed record ReportTable(string Title, ImmutableArray<string> Headers,
     /// <summary>Stands for a value that does not exist.</summary>
     public const string Missing = "-";
 
-    public static string Number(double? value, string format) => value is { } number && double.IsFinite(number) ? number.ToString(format, null) : Missing;
+    public static string Number(double? value, string format) =>
+        value is { } number && double.IsFinite(number) ? number.ToString(format, null) : Missing;
 
     /// <summary>Columns of numbers are aligned to the right.</summary>
-    public bool IsNumeric(int column) => !Headers.IsEmpty && Rows.All(row => row[column] is Missing or "" || double.TryParse(row[column], out _));
+    public bool IsNumeric(int column) =>
+        !Headers.IsEmpty && Rows.All(row => row[column] is Missing or "" || double.TryParse(row[column], out _));
 }

@@ -12,7 +12,14 @@ internal static class TextReport
     {
         var terminal = output == Console.Out && !Console.IsOutputRedirected && Console.WindowWidth > 0;
         using var text = new StringWriter();
-        var console = AnsiConsole.Create(new() { Ansi = AnsiSupport.No, ColorSystem = ColorSystemSupport.NoColors, Out = new AnsiConsoleOutput(text), Enrichment = new() { UseDefaultEnrichers = false } });
+        var console = AnsiConsole.Create(
+            new()
+            {
+                Ansi = AnsiSupport.No,
+                ColorSystem = ColorSystemSupport.NoColors,
+                Out = new AnsiConsoleOutput(text),
+                Enrichment = new() { UseDefaultEnrichers = false },
+            });
         (console.Profile.Width, console.Profile.Capabilities.Unicode) = (terminal ? Console.WindowWidth : RedirectedWidth, true);
         text.WriteLine(Printable(report.Title));
         foreach (var table in report.Tables.Where(table => !table.Rows.IsEmpty))
@@ -40,7 +47,8 @@ internal static class TextReport
             Enrichment = new() { UseDefaultEnrichers = false },
         });
         console.Profile.Width = Math.Max(console.Profile.Width, 60);
-        return console.Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn());
+        return console.Progress().AutoClear(true)
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn());
     }
 
     private static Table ToSpectre(ReportTable source)
@@ -68,5 +76,6 @@ internal static class TextReport
     }
 
     /// <summary>A name from a file must not steer the terminal.</summary>
-    private static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
+    private static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
 }

@@ -30,7 +30,8 @@ internal sealed class HiddenRing
         (_horizontal, _vertical) = (Correctors(Component.HorizontalKick), Correctors(Component.VerticalKick));
 
         // Without the means to correct it, the orbit of a misaligned ring would be like that of no real machine.
-        IsMisaligned = offsetRmsM > 0 && Design.Status == MotionStatus.Stable && !site.Bpms.IsEmpty && !_horizontal.IsEmpty && !_vertical.IsEmpty;
+        IsMisaligned = offsetRmsM > 0 && Design.Status == MotionStatus.Stable && !site.Bpms.IsEmpty && !_horizontal.IsEmpty
+            && !_vertical.IsEmpty;
         var quadrupoles = OrbitKnobs.QuadrupoleShifts(site.Lattice, offsetRmsM);
         _misaligned = IsMisaligned ? quadrupoles.Apply(site.Lattice, Errors(offsetRmsM), Errors(offsetRmsM)) : site.Lattice;
         _gradientErrors = [.. quadrupoles.X.Zip(Errors(options.GradientError), (element, error) => (element, 1 + error))];
@@ -38,7 +39,9 @@ internal sealed class HiddenRing
         double[] Errors(double rms) => [.. UnmodelledErrors.Sigmas(random).Take(quadrupoles.X.Length).Select(sigmas => sigmas * rms)];
 
         ImmutableArray<Magnet> Correctors(Component plane) =>
-            [.. site.Magnets.Where(magnet => magnet.Quantity.Component == plane && magnet.Windings is [var only] && loads[only.Input] == 1).OrderBy(magnet => magnet.Element)];
+            [.. site.Magnets
+                .Where(magnet => magnet.Quantity.Component == plane && magnet.Windings is [var only] && loads[only.Input] == 1)
+                .OrderBy(magnet => magnet.Element)];
     }
 
     /// <summary>The ring of the lattice file.</summary>
@@ -66,7 +69,11 @@ internal sealed class HiddenRing
     /// <summary>Sets the correctors in <paramref name="values"/> so that the BPMs read the design's orbit.</summary>
     public void CorrectOrbit(double[] values)
     {
-        var knobs = new OrbitKnobs(AreShifts: false, [.. _horizontal.Select(magnet => magnet.Element)], [.. _vertical.Select(magnet => magnet.Element)], CorrectorRmsRad);
+        var knobs = new OrbitKnobs(
+            AreShifts: false,
+            [.. _horizontal.Select(magnet => magnet.Element)],
+            [.. _vertical.Select(magnet => magnet.Element)],
+            CorrectorRmsRad);
         var orbit = Design.Orbit();
         PlanePair[] goalsM = [.. Monitors.Select(at => Unmodelled.BeamAt(at, orbit[at]))];
         var fit = new OrbitFit(Design, Monitors, knobs, CorrectionGoalM)
@@ -98,11 +105,15 @@ internal sealed class HiddenRing
             select Shape([first, nearby[middle], last])).MaxBy(bump => Math.Abs(bump.TopM) / bump.KicksRad.Max(Math.Abs));
         return Math.Abs(topM) < 1e-3 * kicksRad.Max(Math.Abs)
             ? null
-            : ([.. correctors.Zip(kicksRad, (corrector, kickRad) => (corrector.Windings[0].Input, ValueAfterKick(corrector, values, kickRad * heightM / topM)))], _site.Bpms[top]);
+            : (
+                [.. correctors.Zip(kicksRad, (corrector, kickRad) =>
+                    (corrector.Windings[0].Input, ValueAfterKick(corrector, values, kickRad * heightM / topM)))],
+                _site.Bpms[top]);
 
         (Magnet[] Correctors, double[] KicksRad, int Top, double TopM) Shape(Magnet[] triplet)
         {
-            var (kicks, orbitM) = (response.ClosedBump(triplet[0].Element, triplet[1].Element, triplet[2].Element), new double[_site.Bpms.Length]);
+            var (kicks, orbitM) = (
+                response.ClosedBump(triplet[0].Element, triplet[1].Element, triplet[2].Element), new double[_site.Bpms.Length]);
             foreach (var (corrector, kick) in triplet.Zip(kicks))
             {
                 DenseRows.AddScaled(orbitM, kick, response.ToKick(corrector.Element));

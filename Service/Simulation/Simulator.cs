@@ -28,11 +28,18 @@ internal sealed class Simulator : IAsyncDisposable
     {
         (_machine, _logger, _outage) = (new(site, host.Quiet), logger, TimeSpan.FromSeconds(site.Options.Simulator.OutageSeconds));
         _machinePvs = new(_machine, Set);
-        _scenario = new($"{site.Options.Prefix}SIM:SCENARIO", PvType.Choice, properties: new() { Description = "Write to start a scenario", Labels = [.. Scenarios.All.Select(info => info.Title)] })
+        _scenario = new(
+            $"{site.Options.Prefix}SIM:SCENARIO",
+            PvType.Choice,
+            properties: new() { Description = "Write to start a scenario", Labels = [.. Scenarios.All.Select(info => info.Title)] })
         {
-            OnWrite = (value, _) => Trigger(Enum.IsDefined((Scenario)value.Number) ? (Scenario)value.Number : throw new ArgumentException($"there is no scenario {value.Number}")),
+            OnWrite = (value, _) => Trigger(
+                Enum.IsDefined((Scenario)value.Number)
+                    ? (Scenario)value.Number
+                    : throw new ArgumentException($"there is no scenario {value.Number}")),
         };
-        _message = new($"{site.Options.Prefix}SIM:MESSAGE", PvType.Octet, MessageBytes, new() { Description = "What the last scenario did" });
+        _message = new(
+            $"{site.Options.Prefix}SIM:MESSAGE", PvType.Octet, MessageBytes, new() { Description = "What the last scenario did" });
         _scenario.Post(new((double)Scenario.Restore));
         _message.Post(PvValue.LongText("", MessageBytes));
         _machinePvs.Post();
@@ -48,11 +55,14 @@ internal sealed class Simulator : IAsyncDisposable
 
     public string ScenarioPv => _scenario.Name;
 
-    /// <summary>The sextupole supply that matters most, which <see cref="Scenario.SupplyTrip"/> trips; null if the site has no supply.</summary>
+    /// <summary>
+    /// The sextupole supply that matters most, which <see cref="Scenario.SupplyTrip"/> trips; null if the site has no supply.
+    /// </summary>
     public Input? ExampleSupply => _machine.ExampleSupply;
 
     /// <exception cref="IOException">The port cannot be had.</exception>
-    public static Task<Simulator> StartAsync(Site site, SimulatorHost host, ILoggerFactory loggers) => Task.Run(() => new Simulator(site, host, loggers.CreateLogger<Simulator>()));
+    public static Task<Simulator> StartAsync(Site site, SimulatorHost host, ILoggerFactory loggers) =>
+        Task.Run(() => new Simulator(site, host, loggers.CreateLogger<Simulator>()));
 
     /// <summary>Starts a scenario, and says what it did.</summary>
     public string Trigger(Scenario scenario)

@@ -15,7 +15,8 @@ internal sealed class Supply(double initial, double rampSeconds)
     public double Output => _demand * (1 + (_drift ?? 0));
 
     /// <summary>A new setpoint also resets a trip.</summary>
-    public void Set(double setpoint) => (Setpoint, _tripped, _ratePerSecond) = (setpoint, false, Math.Abs(setpoint - _demand) / rampSeconds);
+    public void Set(double setpoint) =>
+        (Setpoint, _tripped, _ratePerSecond) = (setpoint, false, Math.Abs(setpoint - _demand) / rampSeconds);
 
     public void Trip() => (_tripped, _demand) = (true, 0);
 

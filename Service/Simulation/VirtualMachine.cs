@@ -58,7 +58,11 @@ internal sealed class VirtualMachine
             }
         }
 
-        _supplies = [.. Signals.Select(signal => IsSettable(signal) ? new Supply(_initial[signal.Index], HasReadback(signal) ? options.RampSeconds : 0) : null)];
+        _supplies =
+        [
+            .. Signals.Select(
+                signal => IsSettable(signal) ? new Supply(_initial[signal.Index], HasReadback(signal) ? options.RampSeconds : 0) : null),
+        ];
         _truth = new double[Signals.Length];
         ExampleSupply = _ring.Strongest(InputKind.Sextupole);
         Advance(TimeSpan.Zero);
@@ -116,7 +120,10 @@ internal sealed class VirtualMachine
 
     /// <summary>What a client would see of the site's inputs now.</summary>
     public MachineState Snapshot() =>
-        new(default, [.. _site.Inputs.Select(input => Read(input.Index))]) { Setpoints = [.. _site.Inputs.Select(input => Setpoint(input.Index))] };
+        new(default, [.. _site.Inputs.Select(input => Read(input.Index))])
+        {
+            Setpoints = [.. _site.Inputs.Select(input => Setpoint(input.Index))],
+        };
 
     /// <summary>Starts a scenario, and says what it did. An outage is the IOC's business.</summary>
     public string Trigger(Scenario scenario) => scenario switch
@@ -148,7 +155,11 @@ internal sealed class VirtualMachine
         var lacking = own.Where(signal => site.Find(signal.Kind) is null)
             .Where(signal => signal.Kind != InputKind.RfVoltage || site.Beam.LacksRf is null)
             .Where(signal => signal.Kind != InputKind.MeasuredLifetime || site.Beam.LacksLifetime is null);
-        return [.. site.Inputs, .. lacking.Select((signal, i) => signal with { Index = site.Inputs.Length + i, Pv = $"{site.Options.Prefix}SIM:{signal.Pv}" })];
+        return
+        [
+            .. site.Inputs,
+            .. lacking.Select((signal, i) => signal with { Index = site.Inputs.Length + i, Pv = $"{site.Options.Prefix}SIM:{signal.Pv}" }),
+        ];
     }
 
     private static IEnumerable<BpmPlane> Planes(Bpm bpm) => new[] { bpm.X, bpm.Y }.OfType<BpmPlane>();
@@ -196,7 +207,8 @@ internal sealed class VirtualMachine
             }
         }
 
-        double? Scaled(InputKind kind) => Signals.FirstOrDefault(signal => signal.Kind == kind) is { } signal ? outputs[signal.Index] * signal.Scale : null;
+        double? Scaled(InputKind kind) =>
+            Signals.FirstOrDefault(signal => signal.Kind == kind) is { } signal ? outputs[signal.Index] * signal.Scale : null;
     }
 
     private string Disturb(Input? input, Action<Supply> fault, string predicate)

@@ -41,7 +41,9 @@ internal sealed class Findings
         string[] errors = [.. Errors];
         if (errors.Length > 0)
         {
-            var rest = errors.Length > ErrorsInOneMessage ? $"\nand {errors.Length - ErrorsInOneMessage} more; 'aia check' lists them all" : "";
+            var rest = errors.Length > ErrorsInOneMessage
+                ? $"\nand {errors.Length - ErrorsInOneMessage} more; 'aia check' lists them all"
+                : "";
             throw new InputException(string.Join('\n', errors.Take(ErrorsInOneMessage)) + rest);
         }
     }

@@ -24,7 +24,9 @@ internal enum InputKind
     MeasuredLifetime,
 }
 
-/// <summary>One number that is read from the machine: a supply, one plane of a BPM, or a property of the beam. Values are in the PV's units.</summary>
+/// <summary>
+/// One number that is read from the machine: a supply, one plane of a BPM, or a property of the beam. Values are in the PV's units.
+/// </summary>
 /// <param name="Index">Its place in <see cref="Site.Inputs"/> and in every machine state.</param>
 /// <param name="Kind">What it drives or measures.</param>
 /// <param name="Pv">The PV to read: the readback, or the setpoint where there is none.</param>

@@ -6,7 +6,9 @@ internal static class NearestName
     /// <summary>Longer words are compared by their start, which bounds the work.</summary>
     private const int LongestWord = 100;
 
-    /// <summary>The candidate that needs the fewest edits, ignoring case; null if there is none within <paramref name="maxEdits"/>.</summary>
+    /// <summary>
+    /// The candidate that needs the fewest edits, ignoring case; null if there is none within <paramref name="maxEdits"/>.
+    /// </summary>
     public static string? Of(string word, IEnumerable<string> candidates, int maxEdits = int.MaxValue) => candidates
         .Select(candidate => (Name: candidate, Edits: Edits(Clip(word), Clip(candidate))))
         .Where(match => match.Edits <= maxEdits)

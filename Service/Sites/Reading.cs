@@ -60,7 +60,8 @@ internal readonly record struct Reading(double Value, Quality Quality)
     public static Reading Good(double value) => new(value, Quality.Good);
 
     /// <summary>What a PV's sample amounts to; null is a lost PV.</summary>
-    public static Reading Of(Sample? sample) => sample is null ? new(double.NaN, Quality.Disconnected) : Of(sample.Value.Number, sample.Alarm);
+    public static Reading Of(Sample? sample) =>
+        sample is null ? new(double.NaN, Quality.Disconnected) : Of(sample.Value.Number, sample.Alarm);
 
     /// <summary>An alarm about the value's size says nothing against the value.</summary>
     public static Reading Of(double value, Alarm alarm) => new(value, alarm switch

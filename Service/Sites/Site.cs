@@ -16,7 +16,9 @@ internal sealed class Site
     public Site(ImmutableArray<Input> inputs)
     {
         Inputs = inputs;
-        _inputsByPv = inputs.SelectMany(input => new[] { input.Pv, input.SetpointPv ?? input.Pv }.Distinct(), (input, pv) => KeyValuePair.Create(pv, input)).ToFrozenDictionary();
+        _inputsByPv = inputs.SelectMany(
+            input => new[] { input.Pv, input.SetpointPv ?? input.Pv }.Distinct(),
+            (input, pv) => KeyValuePair.Create(pv, input)).ToFrozenDictionary();
         _firstOfKind = inputs.DistinctBy(input => input.Kind).ToFrozenDictionary(input => input.Kind);
     }
 

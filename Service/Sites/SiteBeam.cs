@@ -116,8 +116,11 @@ internal sealed record SiteBeam
         var (betaM, alpha, dispersion) = (Pair(given.Beta, "beta"), Pair(given.Alpha, "alpha"), Pair(given.Dispersion, "dispersion"));
         var point =
             IsElement(lattice, given.Point, "injection.point", siteFile, findings) ? given.Point : options.Analysis.ObservationPoint;
-        if (given is not { OffsetMm: { } xMm, EmittanceXNm: { } xNm, EmittanceYNm: { } yNm, EnergySpread: { } spread,
-            LengthMm: { } lengthMm })
+        if (given is not
+            {
+                OffsetMm: { } xMm, EmittanceXNm: { } xNm, EmittanceYNm: { } yNm, EnergySpread: { } spread,
+                LengthMm: { } lengthMm
+            })
         {
             return null;
         }

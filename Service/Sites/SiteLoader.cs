@@ -26,7 +26,8 @@ internal static class SiteLoader
             return null;
         }
 
-        var (rows, curves, reference) = (new List<ChannelRow>(), default(ExcitationTable), new Dictionary<string, (double, SourceLocation)>());
+        var (rows, curves, reference) = (
+            new List<ChannelRow>(), default(ExcitationTable), new Dictionary<string, (double, SourceLocation)>());
         var file = default(LatticeFile);
         findings.Try(() => file = ReadLattice(options!.Lattice, siteFile));
         var tablesRead = findings.Try(() => rows = ChannelTable.Read(Required(options!.Channels, "channels", siteFile), findings))
@@ -51,7 +52,8 @@ internal static class SiteLoader
         var (magnets, bpms) = (binder.Magnets(referenceValues), binder.Bpms());
         var (kickMaps, errorsBefore) = (new List<KickMapRow>(), findings.ErrorCount);
         findings.Try(() => kickMaps = KickMapTable.Read(options.KickMaps, findings));
-        var devices = new DeviceBinder(lattice, elements, findings).Bind(kickMaps, binder.DeviceDrives, findings.ErrorCount == errorsBefore);
+        var devices = new DeviceBinder(lattice, elements, findings)
+            .Bind(kickMaps, binder.DeviceDrives, findings.ErrorCount == errorsBefore);
         var mode = options.Orbit.Mode ?? (bpms.IsEmpty ? OrbitMode.Correctors : OrbitMode.Measured);
         var latticeIdentity = Hash(file.Files.Select(File.ReadAllBytes));
         var beam = SiteBeam.Read(options, lattice, siteFile, findings);
@@ -66,7 +68,10 @@ internal static class SiteLoader
             Bpms = bpms,
             OrbitMode = mode,
             Beam = beam,
-            TrimFamilies = [.. options.TuneTrim.Families.Select(family => elements.Find(family).RemoveAll(at => lattice.Elements[at].Normal(1) == 0))],
+            TrimFamilies =
+            [
+                .. options.TuneTrim.Families.Select(family => elements.Find(family).RemoveAll(at => lattice.Elements[at].Normal(1) == 0)),
+            ],
             Files = [path, .. file.Files, .. Tables(options, kickMaps).Append(options.Simulator.Settings).OfType<string>()],
             LatticeIdentity = latticeIdentity,
             Identity = Identity(options, latticeIdentity, kickMaps),
@@ -119,7 +124,8 @@ internal static class SiteLoader
             (options.Momenta.Length > AnalysisOptions.MaxMomenta,
                 $"'momenta' may have at most {AnalysisOptions.MaxMomenta} values, not {options.Momenta.Length}"),
             (ChannelTable.FaultOfPv(options.Prefix) is not null, $"'prefix' must be the start of a PV name, not '{options.Prefix}'"),
-            (site.OrbitMode == OrbitMode.Measured && !site.Inputs.Any(input => input is { Kind: InputKind.Bpm, IsUsed: true }), "orbit.mode is measured, but no BPM is bound and in use"),
+            (site.OrbitMode == OrbitMode.Measured && !site.Inputs.Any(input => input is { Kind: InputKind.Bpm, IsUsed: true }),
+                "orbit.mode is measured, but no BPM is bound and in use"),
             (unknownBpm is not null, $"orbit.exclude: no BPM matches '{unknownBpm}'"),
             (options.Beam.NominalRfHz is not null && site.Find(InputKind.RfFrequency) is null, "beam.nominalRfHz needs beam.rf.pv"),
             (site.Find(InputKind.Energy) is not null && site.Lattice.EnergyGeV is null, "beam.energy.pv needs the design energy: set lattice.energyGeV"),
@@ -152,5 +158,6 @@ internal static class SiteLoader
         return Hash([Encoding.UTF8.GetBytes(keys), .. tables.Select(table => string.IsNullOrEmpty(table) ? [] : File.ReadAllBytes(table))]);
     }
 
-    private static string Hash(IEnumerable<byte[]> parts) => Convert.ToHexStringLower(SHA256.HashData([.. parts.SelectMany(SHA256.HashData)]))[..16];
+    private static string Hash(IEnumerable<byte[]> parts) =>
+        Convert.ToHexStringLower(SHA256.HashData([.. parts.SelectMany(SHA256.HashData)]))[..16];
 }

@@ -100,9 +100,11 @@ internal static class ChangeRanking
 
     /// <summary>Those that moved by more than their deadbands. One that was filled from the design counts from its design value.</summary>
     public static IEnumerable<Input> MovedSettings(this Site site, MachineState from, MachineState to) => site.Inputs.Where(input =>
-        input.IsSetting && ValueIn(from, input) is { } then && ValueIn(to, input) is { } now && input.Moved(Reading.Good(then), Reading.Good(now)));
+        input.IsSetting && ValueIn(from, input) is { } then && ValueIn(to, input) is { } now
+            && input.Moved(Reading.Good(then), Reading.Good(now)));
 
-    public static Ranking Rank(this Calculator calculator, MachineState reference, MachineState state, int mostTried, CancellationToken cancellation)
+    public static Ranking Rank(
+        this Calculator calculator, MachineState reference, MachineState state, int mostTried, CancellationToken cancellation)
     {
         var moves = calculator.Site.MovedSettings(reference, state)
             .Select(input => (Input: input, From: ValueIn(reference, input)!.Value, To: ValueIn(state, input)!.Value))

@@ -13,7 +13,11 @@ internal static class DaemonGroups
         Mirror = new("REF", "Ref.", view => view.Reference?.View),
         Quantities = _ =>
         [
-            Text("REF:TIME", "When the reference was taken, in UTC", view => view.Reference?.Result.State.Time.UtcDateTime.ToString("O"), 64),
+            Text(
+                "REF:TIME",
+                "When the reference was taken, in UTC",
+                view => view.Reference?.Result.State.Time.UtcDateTime.ToString("O"),
+                64),
             Choice("REF:SOURCE", "Whether an operator marked it", ["FIRST_RESULT", "MARKED"], view =>
                 view.Reference is { } reference ? Convert.ToInt32(reference.IsMarked) : null),
             Text("REF:NOTE", "What was wrong when it was marked", view => view.Reference?.Note),
@@ -46,7 +50,8 @@ internal static class DaemonGroups
         [
             Button("RECOMPUTE", "Write 1 to read afresh and compute", "Recompute", requests => requests.Recompute()),
             Button("REF:MARK", "Write 1 to mark this as the reference", "Mark", requests => requests.MarkReference()),
-            Count("REF:RESTORE", "Write 1 to restore the last reference", _ => 0) with { Write = (requests, value) => Restore(requests, value.Number) },
+            Count("REF:RESTORE", "Write 1 to restore the last reference", _ => 0)
+                with { Write = (requests, value) => Restore(requests, value.Number) },
             WhatIfStage.Control,
             .. AdviceStage.Controls,
         ],

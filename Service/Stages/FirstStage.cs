@@ -13,7 +13,8 @@ internal static class FirstStage
     public static FirstGroup Group { get; } = new("first", "First stage")
     {
         Counter = "SEQ",
-        Quantities = site => [.. ApertureQuantities.For(site), .. Optics(site), .. FootprintStage.Anharmonicities(), .. Model(site), .. Verdict()],
+        Quantities = site =>
+            [.. ApertureQuantities.For(site), .. Optics(site), .. FootprintStage.Anharmonicities(), .. Model(site), .. Verdict()],
     };
 
     public static int Monitors(Site site) => site.Lattice.Elements.Count(element => element.Kind == ElementKind.Monitor);
@@ -50,7 +51,8 @@ internal static class FirstStage
             Orbit("ORBIT:Y", "Model orbit at the BPMs, vertical", "mm", point => MmPerM * point.YM),
         ];
 
-        static string NearResonance(View view, double distance) => $"the tunes are {distance:F4} from the resonance {NearestResonance(view)}";
+        static string NearResonance(View view, double distance) =>
+            $"the tunes are {distance:F4} from the resonance {NearestResonance(view)}";
 
         Quantity Chromaticity(string name, string description, Func<PlanePair, double> plane) =>
             Number(name, description, "", 3, view => view.Result.Analysis?.Chromaticity is { } pair ? plane(pair) : null) with

@@ -23,9 +23,14 @@ internal static class RankingStage
         Quantities = _ =>
         [
             .. Enumerable.Range(1, ChangesShown).Select(rank =>
-                Text($"WHY:{rank}", $"Change number {rank}, and its effect alone", view => Stage!.In(view)?.Lines().ElementAtOrDefault(rank - 1), 256)
+                Text(
+                    $"WHY:{rank}",
+                    $"Change number {rank}, and its effect alone",
+                    view => Stage!.In(view)?.Lines().ElementAtOrDefault(rank - 1),
+                    256)
                     with { SharesAlarm = true }),
-            Text("WHY:JOINT", "The effect of all changes together", view => Stage!.In(view)?.Joint.ToString(), 256) with { SharesAlarm = true },
+            Text("WHY:JOINT", "The effect of all changes together", view => Stage!.In(view)?.Joint.ToString(), 256)
+                with { SharesAlarm = true },
             Count("WHY:COUNT", "Settings moved since the reference", view => Stage!.In(view)?.Changes.Length),
         ],
     };

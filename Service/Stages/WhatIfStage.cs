@@ -5,7 +5,9 @@ using static Aia.Service.Pipeline.Quantity;
 
 namespace Aia.Service.Stages;
 
-/// <summary>Tries settings on a copy of the machine. In the daemon a request stands, and follows the machine, until an empty one ends it.</summary>
+/// <summary>
+/// Tries settings on a copy of the machine. In the daemon a request stands, and follows the machine, until an empty one ends it.
+/// </summary>
 internal static class WhatIfStage
 {
     public static Stage<WhatIfAnswer> Stage { get; } = new("whatif", "What if")
@@ -46,6 +48,10 @@ internal static class WhatIfStage
             run.Interim(quick);
         }
 
-        return quick with { After = run.Runner.Complete(quick.After, run.View.Catalogue.MachineStages, run.Cancellation).Judged(previous: run.View) };
+        return quick
+            with
+        {
+            After = run.Runner.Complete(quick.After, run.View.Catalogue.MachineStages, run.Cancellation).Judged(previous: run.View),
+        };
     }
 }

@@ -15,13 +15,15 @@ public class DataFlowTests
     [Fact]
     public void No_folder_uses_a_later_one() => Assert.Empty(
         from file in Sources()
-        from use in Regex.Matches(file.Text, $@"\bAia\.Service\.(?<folder>\w+)|(?<![\w.""])(?<folder>{string.Join('|', Layers)})\.[A-Z]\w+\.")
+        from use in Regex.Matches(
+            file.Text, $@"\bAia\.Service\.(?<folder>\w+)|(?<![\w.""])(?<folder>{string.Join('|', Layers)})\.[A-Z]\w+\.")
         let folder = use.Groups["folder"].Value
         where use.Value.StartsWith("Aia.", StringComparison.Ordinal) || IsTypeOf(folder, use.Value.Split('.')[1])
         where Layer(folder) > Layer(file.Folder)
         select $"{file.Folder}/{file.Name} uses {use.Value}");
 
-    private static bool IsTypeOf(string folder, string name) => typeof(Aia.Service.Sites.Site).Assembly.GetType($"Aia.Service.{folder}.{name}") is not null;
+    private static bool IsTypeOf(string folder, string name) =>
+        typeof(Aia.Service.Sites.Site).Assembly.GetType($"Aia.Service.{folder}.{name}") is not null;
 
     private static int Layer(string folder) => Array.IndexOf(Layers, folder) is >= 0 and var index
         ? index

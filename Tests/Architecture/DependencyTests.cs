@@ -14,7 +14,8 @@ public class DependencyTests
     private const string Network = @"^System\.Net\.";
     private const string Clock = @"^System\.(TimeProvider|DateTime(Offset)?::get_(Now|UtcNow|Today)|Diagnostics\.Stopwatch|Environment::get_TickCount|Threading\.(Periodic)?Timer|Timers\.)|::(Sleep|Delay)$";
     private const string Logging = @"^(Microsoft\.Extensions\.Logging|Serilog|System\.Console|System\.Diagnostics\.(Trace|Metrics))";
-    private const string Settings = @"^(System\.Environment::.*(EnvironmentVariable|CommandLine|FolderPath)|Microsoft\.Extensions\.Configuration)";
+    private const string Settings =
+        @"^(System\.Environment::.*(EnvironmentVariable|CommandLine|FolderPath)|Microsoft\.Extensions\.Configuration)";
     private const string Writer = @"\.CaWriter$";
 
     [Theory]

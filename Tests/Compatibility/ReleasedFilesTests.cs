@@ -33,7 +33,8 @@ public sealed class ReleasedFilesTests : IDisposable
 
         Assert.True(exitCode == 0, error);
         var rows = Shift.ReadRows(_folder.PathOf("rows.csv"));
-        Assert.Equal([4.158, 4.158, -4.751, -4.751], rows.Select(row => Math.Round(double.Parse(row["chrom_x"], CultureInfo.InvariantCulture), 3)));
+        Assert.Equal(
+            [4.158, 4.158, -4.751, -4.751], rows.Select(row => Math.Round(double.Parse(row["chrom_x"], CultureInfo.InvariantCulture), 3)));
         Assert.Equal(["WARNING", "WARNING", "ALARM", "ALARM"], rows.Select(row => row["status"]));
         Assert.Equal(File.ReadAllBytes(Path.Combine(Released, "journal.db")), File.ReadAllBytes(JournalPath));
     }
@@ -69,7 +70,9 @@ public sealed class ReleasedFilesTests : IDisposable
         Read(JournalPath, "DROP VIEW history");
         JournalDatabase.Open(JournalPath, forWriting: true).Dispose();
 
-        Assert.Equal(["44.5", "44.5", "282", "282"], Read(JournalPath, "SELECT value FROM history WHERE key = 'da_tracked_x_plus_mm' ORDER BY result"));
+        Assert.Equal(
+            ["44.5", "44.5", "282", "282"],
+            Read(JournalPath, "SELECT value FROM history WHERE key = 'da_tracked_x_plus_mm' ORDER BY result"));
     }
 
     private static void CopyTo(TempFolder folder)

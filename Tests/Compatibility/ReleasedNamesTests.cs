@@ -8,7 +8,9 @@ using Aia.Tests.Service.Web;
 
 namespace Aia.Tests.Compatibility;
 
-/// <summary>Every name of release 1.0.0 still works. <c>names.txt</c> was taken from that program and its manual, on the site beside it.</summary>
+/// <summary>
+/// Every name of release 1.0.0 still works. <c>names.txt</c> was taken from that program and its manual, on the site beside it.
+/// </summary>
 public sealed class ReleasedNamesTests : IDisposable
 {
     private readonly TempFolder _folder = new();
@@ -29,7 +31,8 @@ public sealed class ReleasedNamesTests : IDisposable
 
     [Fact]
     public void PVs_with_their_types_and_units() => Assert.Empty(
-        Names("pv").Except(AllStages.CatalogueOf(Site.Load(Released)).Pvs.Select(pv => $"{pv.Name} {PvTableTests.Kind(pv)} {pv.Units}".TrimEnd())));
+        Names("pv").Except(
+            AllStages.CatalogueOf(Site.Load(Released)).Pvs.Select(pv => $"{pv.Name} {PvTableTests.Kind(pv)} {pv.Units}".TrimEnd())));
 
     [Fact]
     public void Site_keys() => Assert.Empty(Names("key").Except(SettingBinder.AllKeysOf(typeof(SiteFile))));
@@ -44,7 +47,8 @@ public sealed class ReleasedNamesTests : IDisposable
         AssertHasKeys("whatif", await JsonOfAsync("whatif", Released, "--design", "--set", "T:SF:SP=60"));
         AssertHasKeys("diff", await JsonOfAsync("diff", Released, before, after, "--track"));
 
-        static async Task<JsonNode?> JsonOfAsync(params string[] command) => JsonNode.Parse((await Cli.RunAsync([.. command, "--json"])).Output);
+        static async Task<JsonNode?> JsonOfAsync(params string[] command) =>
+            JsonNode.Parse((await Cli.RunAsync([.. command, "--json"])).Output);
     }
 
     [Fact]
@@ -64,12 +68,14 @@ public sealed class ReleasedNamesTests : IDisposable
     {
         await using var demo = new RunningDemo(Released, "--quiet-machine");
         await demo.StartAsync();
-        AssertHasKeys("POST/api/whatif", (await demo.PostAsync("api/whatif", """{"settings": {"T:SF:SP": 60}}""")).Body, except: "now.tracked");
+        AssertHasKeys(
+            "POST/api/whatif", (await demo.PostAsync("api/whatif", """{"settings": {"T:SF:SP": 60}}""")).Body, except: "now.tracked");
         AssertHasKeys("POST/api/reference", (await demo.PostAsync("api/reference")).Body);
         AssertHasKeys("POST/api/recompute", (await demo.PostAsync("api/recompute")).Body);
         AssertHasKeys("POST/api/scenario", (await demo.PostAsync("api/scenario", """{"name": "supplyTrip"}""")).Body);
 
-        var result = await demo.WaitForAsync(each => each["changes"]!.AsArray().Count > 0 && (long?)each["surveySeq"] == (long?)each["seq"]);
+        var result = await demo.WaitForAsync(
+            each => each["changes"]!.AsArray().Count > 0 && (long?)each["surveySeq"] == (long?)each["seq"]);
 
         AssertHasKeys("GET/api/result", result);
         foreach (var route in new[] { "api/inputs", "api/trends", "healthz" })

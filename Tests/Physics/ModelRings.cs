@@ -28,16 +28,24 @@ internal static class ModelRings
     public static Lattice Fodo(double sextupoleK2L = 1)
     {
         Element drift = new("D", ElementKind.Drift) { LengthM = 0.4 };
-        Element bend = new("B", ElementKind.Bend) { LengthM = 1.5, BendAngleRad = Math.Tau / 24, Entrance = new() { EdgeAngleRad = 0.1 }, Exit = new() { EdgeAngleRad = 0.1 } };
+        Element bend = new("B", ElementKind.Bend)
+        {
+            LengthM = 1.5,
+            BendAngleRad = Math.Tau / 24,
+            Entrance = new() { EdgeAngleRad = 0.1 },
+            Exit = new() { EdgeAngleRad = 0.1 },
+        };
         Element[] cell =
         [
             Magnet("QF", ElementKind.Quadrupole, 1, 0.552), drift, Magnet("SF", ElementKind.Sextupole, 2, sextupoleK2L), drift, bend, drift,
-            Magnet("QD", ElementKind.Quadrupole, 1, -0.538), drift, Magnet("SD", ElementKind.Sextupole, 2, -1.5 * sextupoleK2L), drift, bend, drift,
+            Magnet("QD", ElementKind.Quadrupole, 1, -0.538), drift, Magnet("SD", ElementKind.Sextupole, 2, -1.5 * sextupoleK2L), drift,
+            bend, drift,
             new("BPM", ElementKind.Monitor),
         ];
         return new("fodo", [.. Enumerable.Repeat(cell, 12).SelectMany(elements => elements)]);
 
-        static Element Magnet(string name, ElementKind kind, int order, double strength) => new Element(name, kind) { LengthM = 0.3 }.WithNormal(order, strength);
+        static Element Magnet(string name, ElementKind kind, int order, double strength) =>
+            new Element(name, kind) { LengthM = 0.3 }.WithNormal(order, strength);
     }
 
     /// <summary>Adds a skew quadrupole, a skew octupole and steering in both planes.</summary>

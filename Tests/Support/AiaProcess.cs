@@ -15,7 +15,13 @@ internal sealed class AiaProcess : IDisposable
     public AiaProcess(string[] arguments, Dictionary<string, string>? variables = null)
     {
         var dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        var start = new ProcessStartInfo(dotnet, [Path.Combine(AppContext.BaseDirectory, "aia.dll"), .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(
+            dotnet,
+            [Path.Combine(AppContext.BaseDirectory, "aia.dll"), .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment.Remove("NOTIFY_SOCKET");
         start.Environment["AIA_WEB__PORT"] = "0";
         foreach (var (name, value) in Loopback.Variables().Concat(variables ?? []))
@@ -44,7 +50,8 @@ internal sealed class AiaProcess : IDisposable
         }
     }
 
-    public Task PrintsAsync(string text) => Eventually.TrueAsync(() => Printed.Contains(text, StringComparison.Ordinal), () => $"'{text}' in: {Printed}");
+    public Task PrintsAsync(string text) =>
+        Eventually.TrueAsync(() => Printed.Contains(text, StringComparison.Ordinal), () => $"'{text}' in: {Printed}");
 
     public void Signal(int signal)
     {

@@ -27,7 +27,8 @@ internal static class LibCa
 
         """;
 
-    private static readonly Lazy<bool> IsInstalled = new(() => File.Exists(Python) && Directory.Exists("/usr/lib/python3/dist-packages/epics"));
+    private static readonly Lazy<bool> IsInstalled = new(
+        () => File.Exists(Python) && Directory.Exists("/usr/lib/python3/dist-packages/epics"));
 
     /// <summary>Fails the test if the script fails, and returns what it printed. Skips the test where pyepics is absent.</summary>
     public static async Task<string> RunAsync(string script, params int[] ports)
@@ -36,7 +37,11 @@ internal static class LibCa
 
         // libca takes a busy repeater port for a running repeater, and then starts none that would outlive the test.
         using var repeater = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
-        var start = new ProcessStartInfo(Python, ["-c", $"{Preamble}\n{script}"]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(Python, ["-c", $"{Preamble}\n{script}"])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         foreach (var (name, value) in Loopback.Variables(ports))
         {
             start.Environment[name] = value;
@@ -46,7 +51,8 @@ internal static class LibCa
         using var python = Process.Start(start)!;
         using var deadline = new CancellationTokenSource(3 * Eventually.Patience);
         await using var kill = deadline.Token.Register(python.Kill);
-        var (output, error) = (python.StandardOutput.ReadToEndAsync(CancellationToken.None), python.StandardError.ReadToEndAsync(CancellationToken.None));
+        var (output, error) = (
+            python.StandardOutput.ReadToEndAsync(CancellationToken.None), python.StandardError.ReadToEndAsync(CancellationToken.None));
         await python.WaitForExitAsync(CancellationToken.None);
         Assert.True(python.ExitCode == 0, $"{await error}\n{await output}");
         return await output;

@@ -13,7 +13,11 @@ internal static class Loopback
     public static CaServerOptions Server(int port = 0) => new() { Port = port, SharePort = false };
 
     public static CaClientOptions Client(params int[] ports) =>
-        new() { SearchAddresses = [.. ports.Select(port => new IPEndPoint(IPAddress.Loopback, port))], MaxSearchPeriod = TimeSpan.FromMilliseconds(200) };
+        new()
+        {
+            SearchAddresses = [.. ports.Select(port => new IPEndPoint(IPAddress.Loopback, port))],
+            MaxSearchPeriod = TimeSpan.FromMilliseconds(200),
+        };
 
     /// <summary>A port that is free for TCP and UDP, as are the two after it.</summary>
     public static int FreePort()

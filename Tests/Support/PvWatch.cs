@@ -29,13 +29,16 @@ internal sealed class PvWatch(int port, string prefix = "AIA:") : IAsyncDisposab
         }
 
         Sample? seen = null;
-        await Eventually.TrueAsync(() => (seen = _latest[name]) is not null && condition(seen), () => $"{name} is {seen?.Value.Number} '{seen?.Value.Text}' {seen?.Alarm}");
+        await Eventually.TrueAsync(
+            () => (seen = _latest[name]) is not null && condition(seen),
+            () => $"{name} is {seen?.Value.Number} '{seen?.Value.Text}' {seen?.Alarm}");
         return seen!;
     }
 
     public Task<Sample> UntilAsync(string name, double value) => UntilAsync(name, sample => sample.Value.Number == value);
 
-    public Task<Sample> UntilSaysAsync(string name, string text) => UntilAsync(name, sample => sample.Value.Text.Contains(text, StringComparison.Ordinal));
+    public Task<Sample> UntilSaysAsync(string name, string text) =>
+        UntilAsync(name, sample => sample.Value.Text.Contains(text, StringComparison.Ordinal));
 
     public async ValueTask DisposeAsync()
     {

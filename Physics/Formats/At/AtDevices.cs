@@ -17,15 +17,15 @@ internal static class AtDevices
     /// <summary>Null for any other element, for one that is off, and for one that is to be treated as a drift.</summary>
     public static Element? Convert(
         Element plain, AtElement source, string pass, string method, double? energyGeV, ReadLog log) => pass switch
-    {
-        _ when log.IsTreatedAsDrift(source.Name, method) => null,
-        "IdTable" when source.Text(MapFileField) is { } file => FromFile(plain, source, file, log),
-        "IdTable" => KickMap(plain, source, energyGeV, log),
-        "GWigSymplectic" when source["Bmax"] != 0 => Wiggler(plain, source, energyGeV),
-        "WiggLinear" when source["InvRho"] != 0 => LinearWiggler(plain, source),
-        "SolenoidLinear" when source["K", source["KS"]] != 0 => plain.AsSolenoid(source["K", source["KS"]] * plain.LengthM),
-        _ => null,
-    };
+        {
+            _ when log.IsTreatedAsDrift(source.Name, method) => null,
+            "IdTable" when source.Text(MapFileField) is { } file => FromFile(plain, source, file, log),
+            "IdTable" => KickMap(plain, source, energyGeV, log),
+            "GWigSymplectic" when source["Bmax"] != 0 => Wiggler(plain, source, energyGeV),
+            "WiggLinear" when source["InvRho"] != 0 => LinearWiggler(plain, source),
+            "SolenoidLinear" when source["K", source["KS"]] != 0 => plain.AsSolenoid(source["K", source["KS"]] * plain.LengthM),
+            _ => null,
+        };
 
     private static Element FromFile(Element plain, AtElement source, string name, ReadLog log)
     {

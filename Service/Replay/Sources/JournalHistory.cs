@@ -25,7 +25,9 @@ internal sealed class JournalHistory : IHistory
         {
             using var journal = new JournalReader(path);
             (_first, var last, var lastSeen) = journal.Span() ?? throw new InputException(new(path), "the journal holds no results yet");
-            (From, _end) = (request.From ?? new[] { _first, request.To }.Min()!.Value, new[] { last, lastSeen }.Max() + (2 * JournalWriter.AlivePeriod));
+            (From, _end) = (
+                request.From ?? new[] { _first, request.To }.Min()!.Value,
+                new[] { last, lastSeen }.Max() + (2 * JournalWriter.AlivePeriod));
             To = request.To ?? new[] { From, last, request.Every is null ? last : lastSeen }.Max();
             request.CheckSteps(From, To);
             if (!journal.IsAllOf(site))

@@ -24,7 +24,11 @@ internal static class ApertureCharts
             BothSides("Outermost torus", Mark.Dashed, Ink.Faint, i => momenta[i].Estimate.OutermostTorusAperture),
             BothSides("Estimate's bounds", Mark.ThinLine, Ink.Model, i => momenta[i].Estimate.ApertureRange?.Low),
             BothSides(null, Mark.ThinLine, Ink.Model, i => momenta[i].Estimate.ApertureRange?.High),
-            BothSides("Estimate", Mark.LineAndMarkers, Ink.Model, i => momenta[i].Estimate.Optics is null ? default(MidPlaneAperture) : momenta[i].Estimate.Aperture),
+            BothSides(
+                "Estimate",
+                Mark.LineAndMarkers,
+                Ink.Model,
+                i => momenta[i].Estimate.Optics is null ? default(MidPlaneAperture) : momenta[i].Estimate.Aperture),
             BothSides("Tracked", Mark.LineAndMarkers, Ink.Tracked, i => momenta[i].Tracked?.Aperture),
             Trace.Of("Momentum aperture", Mark.Crosses, Ink.Plain, limits.Select(delta => (delta, 0.0))),
         ]);
@@ -41,7 +45,8 @@ internal static class ApertureCharts
     {
         var points = study.Tracking?.FrequencyMap?.Points ?? [];
         var dots = Trace.Of(null, Mark.Markers, Ink.Plain, points.Select(point => (point.XM * 1e3, point.YM * 1e3)));
-        return InPlane("x–y aperture and frequency map", study, dots with { Shade = [.. points.Select(point => point.Diffusion)] }, Diffusion);
+        return InPlane(
+            "x–y aperture and frequency map", study, dots with { Shade = [.. points.Select(point => point.Diffusion)] }, Diffusion);
     }
 
     public static Chart Fluctuation(Study study)
@@ -49,7 +54,8 @@ internal static class ApertureCharts
         var points = study.Transverse?.Fluctuation ?? [];
         var dots = Trace.Of(null, Mark.Markers, Ink.Plain, points.Select(point => (point.XM * 1e3, point.YM * 1e3)));
         double[] shade = [.. points.Select(point => Math.Log10(Math.Max(double.Hypot(point.Fluctuation.X, point.Fluctuation.Y), 1e-16)))];
-        return InPlane("Fluctuation of the two invariants", study, dots with { Shade = shade }, new("log10 of change in a turn", new(-6, 0)));
+        return InPlane(
+            "Fluctuation of the two invariants", study, dots with { Shade = shade }, new("log10 of change in a turn", new(-6, 0)));
     }
 
     /// <summary>The tunes of the frequency map, of the invariants and of each momentum, over the resonance lines.</summary>
@@ -62,7 +68,11 @@ internal static class ApertureCharts
         }
 
         var points = study.Tracking?.FrequencyMap?.Points ?? [];
-        List<(double X, double Y)> chromatic = [.. study.Analysis.Momenta.Where(momentum => momentum.Delta != 0 && momentum.Optics is not null).Select(momentum => (momentum.Optics!.Tune.X, momentum.Optics.Tune.Y))];
+        List<(double X, double Y)> chromatic =
+        [
+            .. study.Analysis.Momenta.Where(momentum => momentum.Delta != 0 && momentum.Optics is not null)
+                .Select(momentum => (momentum.Optics!.Tune.X, momentum.Optics.Tune.Y)),
+        ];
         var regular = points.Where(point => point.Diffusion < ChaoticDiffusion).ToList();
         var invariants = FootprintCharts.InTunePlane(study.Footprint) with { Mark = Mark.Crosses };
         var xRange = Window(regular.Select(point => point.Tune.X), [tune.X, .. invariants.X, .. chromatic.Select(point => point.X)]);
@@ -71,7 +81,8 @@ internal static class ApertureCharts
         [
             Trace.OfCurves("Order 4, 5", Mark.ThinLine, Ink.Faint, ResonanceLines(4, HighestResonance, xRange, yRange)),
             Trace.OfCurves("Order 1–3", Mark.ThinLine, Ink.Plain, ResonanceLines(1, 3, xRange, yRange)),
-            Trace.Of(null, Mark.Markers, Ink.Plain, points.Select(point => (point.Tune.X, point.Tune.Y))) with { Shade = [.. points.Select(point => point.Diffusion)] },
+            Trace.Of(null, Mark.Markers, Ink.Plain, points.Select(point => (point.Tune.X, point.Tune.Y)))
+                with { Shade = [.. points.Select(point => point.Diffusion)] },
             invariants,
             Trace.Of("δ ≠ 0", Mark.Markers, Ink.Tracked, chromatic),
             Trace.Of("Working point", Mark.Crosses, Ink.Plain, [(tune.X, tune.Y)]),
@@ -96,7 +107,9 @@ internal static class ApertureCharts
                 {
                     if (GreatestCommonDivisor(GreatestCommonDivisor(a, b), n) == 1)
                     {
-                        yield return b == 0 ? [((double)n / a, y.Min), ((double)n / a, y.Max)] : [(x.Min, (n - (a * x.Min)) / b), (x.Max, (n - (a * x.Max)) / b)];
+                        yield return b == 0
+                            ? [((double)n / a, y.Min), ((double)n / a, y.Max)]
+                            : [(x.Min, (n - (a * x.Min)) / b), (x.Max, (n - (a * x.Max)) / b)];
                     }
                 }
             }
@@ -110,16 +123,21 @@ internal static class ApertureCharts
         return Interval.Around([.. sorted[(sorted.Length / 100)..^(sorted.Length / 100)], .. always], 0.15, leastSpan: 0.08)!.Value;
     }
 
-    private static Chart InPlane(string title, Study study, Trace dots, ColourScale colours) => new(title, "x from the closed orbit (mm)", "y (mm)",
+    private static Chart InPlane(string title, Study study, Trace dots, ColourScale colours) =>
+        new(title, "x from the closed orbit (mm)", "y (mm)",
     [
         dots,
         Boundary("Estimate", Ink.Model, study.Transverse?.Aperture),
         Boundary("Tracked", Ink.Tracked, study.Tracking?.FrequencyMap?.Aperture),
     ])
-    {
-        Colours = dots.X.Length > 0 ? colours : null,
-    };
+        {
+            Colours = dots.X.Length > 0 ? colours : null,
+        };
 
     private static Trace Boundary(string name, Ink ink, TransverseAperture? aperture) =>
-        Trace.Of($"{name}, {aperture?.AreaM2 * 1e6:0.#} mm²", Mark.Line, ink, (aperture?.Boundary ?? []).Select(point => (point.XM * 1e3, point.YM * 1e3)));
+        Trace.Of(
+            $"{name}, {aperture?.AreaM2 * 1e6:0.#} mm²",
+            Mark.Line,
+            ink,
+            (aperture?.Boundary ?? []).Select(point => (point.XM * 1e3, point.YM * 1e3)));
 }

@@ -16,9 +16,14 @@ internal static class DispersionCharts
             return [new("Dispersive orbit", "s (m)", "x (mm)", []) { Note = "There is no closed orbit off momentum." }];
         }
 
-        (string Label, Func<PhasePoint, double> Of)[] coordinates = [("x (mm)", point => point.XM * 1e3), ("px (mrad)", point => point.Px * 1e3)];
+        (string Label, Func<PhasePoint, double> Of)[] coordinates =
+        [
+            ("x (mm)", point => point.XM * 1e3),
+            ("px (mrad)", point => point.Px * 1e3),
+        ];
         var periods = Periods(table.Along);
-        return coordinates.SelectMany(coordinate => new[] { Along(table, periods, coordinate.Label, coordinate.Of), AgainstMomentum(table, coordinate.Label, coordinate.Of) });
+        return coordinates.SelectMany(coordinate =>
+            new[] { Along(table, periods, coordinate.Label, coordinate.Of), AgainstMomentum(table, coordinate.Label, coordinate.Of) });
     }
 
     /// <summary>How often the dispersion repeats around the ring, to within a tenth of its range, which leaves room for errors.</summary>
@@ -40,7 +45,11 @@ internal static class DispersionCharts
         return new($"Orbit at {StudyTables.DeltaText(delta)}{(periods > 1 ? $", over 1/{periods} of the ring" : "")}", "s (m)", label,
         [
             Trace.Of("Closed orbit", Mark.Line, Ink.Model, shown.Select(pair => (pair.Item.SM, of(orbit[pair.Index])))),
-            Trace.Of("D1 alone", periods > 1 ? Mark.Dashed : Mark.ThinLine, Ink.Tracked, shown.Select(pair => (pair.Item.SM, of(pair.Item.Orbit) + (delta * of(pair.Item.D1))))),
+            Trace.Of(
+                "D1 alone",
+                periods > 1 ? Mark.Dashed : Mark.ThinLine,
+                Ink.Tracked,
+                shown.Select(pair => (pair.Item.SM, of(pair.Item.Orbit) + (delta * of(pair.Item.D1))))),
         ])
         {
             XRange = new(0, lengthM),
@@ -57,9 +66,16 @@ internal static class DispersionCharts
             UpTo(3, "D1, D2 and D3", Mark.Line, Ink.Third),
             Trace.Of("Closed orbit", Mark.Markers, Ink.Model, table.Scan.Select(point => (point.Delta * 100, of(point.Orbit)))),
         ];
-        return new("Orbit at the observation point", "δ (%)", label, [.. traces]) { YRange = Interval.Around(traces.SelectMany(trace => trace.Y), leastSpan: 1e-3) };
+        return new("Orbit at the observation point", "δ (%)", label, [.. traces])
+        {
+            YRange = Interval.Around(traces.SelectMany(trace => trace.Y), leastSpan: 1e-3),
+        };
 
         Trace UpTo(int order, string name, Mark mark, Ink ink) =>
-            Trace.Of(name, mark, ink, table.Scan.Select(point => (point.Delta * 100, MathNet.Numerics.Polynomial.Evaluate(point.Delta, terms[..(order + 1)]))));
+            Trace.Of(
+                name,
+                mark,
+                ink,
+                table.Scan.Select(point => (point.Delta * 100, MathNet.Numerics.Polynomial.Evaluate(point.Delta, terms[..(order + 1)]))));
     }
 }

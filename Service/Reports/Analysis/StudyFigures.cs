@@ -34,11 +34,16 @@ internal static class StudyFigures
         {
             var analysis = Analyzer.AnalyzeUntil(
                 study.Analysis.Lattice, options with { Momenta = momenta, AmplitudesM = [], KeepContours = true }, cancellation);
-            var midPlane = tracking is null ? null : Analyzer.Confirm(analysis, tracking with { PoincareSections = true, FrequencyMap = false, MomentumAperture = false }, cancellation);
+            var midPlane = tracking is null
+                ? null
+                : Analyzer.Confirm(
+                    analysis, tracking with { PoincareSections = true, FrequencyMap = false, MomentumAperture = false }, cancellation);
             return study with
             {
                 Analysis = analysis,
-                Tracking = midPlane is null ? null : midPlane with { FrequencyMap = study.Tracking?.FrequencyMap, MomentumAperture = study.Tracking?.MomentumAperture },
+                Tracking = midPlane is null
+                    ? null
+                    : midPlane with { FrequencyMap = study.Tracking?.FrequencyMap, MomentumAperture = study.Tracking?.MomentumAperture },
             };
         }
     }
@@ -46,22 +51,60 @@ internal static class StudyFigures
     private static ImmutableArray<Figure> Draw(Study study, Study scan)
     {
         var (ring, tracked, momenta) = (study.Analysis.OnMomentum, study.Tracking?.OnMomentum, study.Momenta.ToList());
-        var rows = Enumerable.Range(0, MostRows).Select(row => row * (momenta.Count - 1) / (MostRows - 1)).Distinct().Select(i => momenta[i]);
+        var rows = Enumerable.Range(0, MostRows)
+            .Select(row => row * (momenta.Count - 1) / (MostRows - 1)).Distinct().Select(i => momenta[i]);
         return
         [
-            new("1-dispersive-orbit", "The closed orbit off momentum, beside its linear part. Left: along the ring. Right: at the observation point.", 2, [.. DispersionCharts.From(Analyzer.Dispersion(study.Analysis))]),
-            new("2-tori", "Tori of the horizontal invariant over tracked particles. The crosses mark the estimated aperture.", 1, [TorusCharts.Tori("Tori and tracking at δ = 0", ring, tracked)]) { ChartSize = (900, 680) },
-            new("3-partial-action", "One turn moves a point clockwise along its torus. The rotation number is the sector's share of dJ/dK.", 1, [TorusCharts.PartialAction(ring)]) { ChartSize = (900, 680) },
-            new("4-rotation-number", "The instantaneous rotation number against the launch angle, on a small torus and on a large one. Note the scales.", 1, [.. TorusCharts.RotationNumbers(ring)]) { ChartSize = (900, 360) },
+            new(
+                "1-dispersive-orbit",
+                "The closed orbit off momentum, beside its linear part. Left: along the ring. Right: at the observation point.",
+                2,
+                [.. DispersionCharts.From(Analyzer.Dispersion(study.Analysis))]),
+            new(
+                "2-tori",
+                "Tori of the horizontal invariant over tracked particles. The crosses mark the estimated aperture.",
+                1,
+                [TorusCharts.Tori("Tori and tracking at δ = 0", ring, tracked)]) { ChartSize = (900, 680) },
+            new(
+                "3-partial-action",
+                "One turn moves a point clockwise along its torus. The rotation number is the sector's share of dJ/dK.",
+                1,
+                [TorusCharts.PartialAction(ring)]) { ChartSize = (900, 680) },
+            new(
+                "4-rotation-number",
+                "The instantaneous rotation number against the launch angle, on a small torus and on a large one. Note the scales.",
+                1,
+                [.. TorusCharts.RotationNumbers(ring)]) { ChartSize = (900, 360) },
             new("5-detuning", "Tori around each dispersive orbit, and their detuning beside the tracked tunes.", 2, [.. rows.SelectMany(pair => new[]
             {
                 TorusCharts.Tori($"Tori at {StudyTables.DeltaText(pair.Estimate.Delta)}", pair.Estimate, pair.Tracked),
-                TorusCharts.Detuning($"Detuning at {StudyTables.DeltaText(pair.Estimate.Delta)}", pair.Estimate, pair.Tracked, withSpread: false),
+                TorusCharts.Detuning(
+                    $"Detuning at {StudyTables.DeltaText(pair.Estimate.Delta)}", pair.Estimate, pair.Tracked, withSpread: false),
             })]),
-            new("6-tune-spread", "The spread of the rotation number on each torus rises towards the aperture, as the motion turns chaotic.", 1, [TorusCharts.Detuning("Detuning at δ = 0", ring, tracked, withSpread: true), TorusCharts.Spread(ring, tracked)]) { ChartSize = (900, 380) },
-            new("7-xy-aperture", "The x–y aperture at δ = 0. Left: tracked particles, coloured by how much their tunes wander. Right: how much one turn changes the invariants.", 2, [ApertureCharts.FrequencyMap(study), ApertureCharts.Fluctuation(study)]),
-            new("8-tune-footprint", "The tunes of the particles that survive, over the resonance lines.", 1, [ApertureCharts.Footprint(study)]) { ChartSize = (900, 680) },
-            new("9-aperture-against-momentum", "The mid-plane aperture at each momentum, and the largest sudden change of δ that a particle on the closed orbit survives.", 1, [ApertureCharts.AgainstMomentum(scan)]),
+            new(
+                "6-tune-spread",
+                "The spread of the rotation number on each torus rises towards the aperture, as the motion turns chaotic.",
+                1,
+                [TorusCharts.Detuning("Detuning at δ = 0", ring, tracked, withSpread: true), TorusCharts.Spread(ring, tracked)])
+                {
+                    ChartSize = (900, 380),
+                },
+            new(
+                "7-xy-aperture",
+                "The x–y aperture at δ = 0. Left: tracked particles, coloured by how much their tunes wander. "
+                + "Right: how much one turn changes the invariants.",
+                2,
+                [ApertureCharts.FrequencyMap(study), ApertureCharts.Fluctuation(study)]),
+            new(
+                "8-tune-footprint",
+                "The tunes of the particles that survive, over the resonance lines.",
+                1,
+                [ApertureCharts.Footprint(study)]) { ChartSize = (900, 680) },
+            new(
+                "9-aperture-against-momentum",
+                "The mid-plane aperture at each momentum, and the largest sudden change of δ that a particle on the closed orbit survives.",
+                1,
+                [ApertureCharts.AgainstMomentum(scan)]),
         ];
     }
 }

@@ -32,7 +32,9 @@ internal static class StudyJson
             ["xyAperture"] = study.Transverse is { } estimate ? Estimate(estimate) : null,
             ["trackedXyAperture"] = study.Tracking?.FrequencyMap is { } map ? TrackedAperture(map, study.Tracking.Turns) : null,
             ["frequencyMap"] = study.Tracking?.FrequencyMap?.Points is { } points ? FrequencyMap(points) : null,
-            ["momentumAperture"] = study.Tracking?.MomentumAperture is { } momentum ? MomentumAperture(momentum, study.Tracking.Turns) : null,
+            ["momentumAperture"] = study.Tracking?.MomentumAperture is { } momentum
+                ? MomentumAperture(momentum, study.Tracking.Turns)
+                : null,
             ["resonantTerms"] = FootprintJson.From(study.ResonantTerms),
             ["devices"] = DeviceReport.ToJson(analysis),
         };
@@ -120,7 +122,8 @@ internal static class StudyJson
             ["d1"] = Array(table.Along, point => Point(point.D1)),
             ["d2"] = Array(table.Along, point => Point(point.D2)),
             ["d3"] = Array(table.Along, point => Point(point.D3)),
-            ["orbits"] = Array(table.Orbits, orbit => new JsonObject { ["delta"] = orbit.Delta, ["closedOrbit"] = Array(orbit.Orbit, Point) }),
+            ["orbits"] = Array(
+                table.Orbits, orbit => new JsonObject { ["delta"] = orbit.Delta, ["closedOrbit"] = Array(orbit.Orbit, Point) }),
         },
     };
 

@@ -39,9 +39,11 @@ internal static class StudyTables
             Row($"Orbit at {analysis.Orbit.Length} BPMs, rms (mm)", orbit, "F4"),
         ]);
 
-        double RmsMm(Func<MonitorOrbit, double> position) => 1e3 * Math.Sqrt(analysis.Orbit.Average(monitor => Math.Pow(position(monitor), 2)));
+        double RmsMm(Func<MonitorOrbit, double> position) =>
+            1e3 * Math.Sqrt(analysis.Orbit.Average(monitor => Math.Pow(position(monitor), 2)));
 
-        static ImmutableArray<string> Row(string name, PlanePair? pair, string format) => [name, Number(pair?.X, format), Number(pair?.Y, format)];
+        static ImmutableArray<string> Row(string name, PlanePair? pair, string format) =>
+            [name, Number(pair?.X, format), Number(pair?.Y, format)];
     }
 
     private static ReportTable Momenta(Study study) => new(
@@ -84,7 +86,8 @@ internal static class StudyTables
     [
         .. study.Analysis.Momenta.Prepend(study.Analysis.OnMomentum).DistinctBy(momentum => momentum.Delta)
             .Where(momentum => momentum.Message is not null).Select(momentum => $"{DeltaText(momentum.Delta)}: {momentum.Message}"),
-        .. study.Momenta.Where(pair => pair.Tracked?.Warning is not null).Select(pair => $"{DeltaText(pair.Estimate.Delta)}: {pair.Tracked!.Warning}"),
+        .. study.Momenta.Where(pair => pair.Tracked?.Warning is not null)
+            .Select(pair => $"{DeltaText(pair.Estimate.Delta)}: {pair.Tracked!.Warning}"),
         .. study.Transverse?.Resonance is { } resonance
             ? [$"x-y plane: near the resonance {resonance}, where the invariants are doubtful"]
             : Array.Empty<string>(),
@@ -98,7 +101,8 @@ internal static class StudyTables
         return new(
             $"Detuning at {DeltaText(momentum.Delta)}",
             ["x (mm)", "νx", "From", "νx, tracked", "Spread", "Residual", "Valid"],
-            [.. momentum.Detuning.Index().Where(pair => Math.Min(pair.Index, count - 1 - pair.Index) % stride == stride / 2).Select(pair => (ImmutableArray<string>)
+            [.. momentum.Detuning.Index().Where(pair => Math.Min(pair.Index, count - 1 - pair.Index) % stride == stride / 2)
+                .Select(pair => (ImmutableArray<string>)
             [
                 Number(pair.Item.AmplitudeM * 1e3, "F2"),
                 Number(pair.Item.Tune, "F6"),
@@ -114,7 +118,8 @@ internal static class StudyTables
         "Dispersion: the orbit is D1 δ + D2 δ² + D3 δ³",
         ["", "x (m)", "px", "y (m)", "py"],
         table?.AtObservationPoint is { } point
-            ? [.. new[] { point.D1, point.D2, point.D3 }.Select((term, i) => (ImmutableArray<string>)[$"D{i + 1}", .. Coordinates(term, 1, "0.00000;-0.00000;0.00000")])]
+            ? [.. new[] { point.D1, point.D2, point.D3 }
+                .Select((term, i) => (ImmutableArray<string>)[$"D{i + 1}", .. Coordinates(term, 1, "0.00000;-0.00000;0.00000")])]
             : []);
 
     private static ReportTable BeyondMidPlane(Study study)
@@ -122,25 +127,32 @@ internal static class StudyTables
         var rows = ImmutableArray.CreateBuilder<ImmutableArray<string>>();
         if (study.Transverse is { } estimate)
         {
-            rows.Add(["x-y aperture, estimate", estimate.Aperture is { } aperture ? $"{Size(aperture)}, order {estimate.Order}" : "no boundary"]);
+            rows.Add(
+                ["x-y aperture, estimate", estimate.Aperture is { } aperture ? $"{Size(aperture)}, order {estimate.Order}" : "no boundary"]);
         }
 
         if (study.Tracking?.FrequencyMap is { } map)
         {
             var limits = string.Join(", ", map.Limits.Distinct().Select(LimitText));
-            rows.Add(["x-y aperture, tracked", $"{Size(map.Aperture)}; steps {map.StepM.X * 1e3:G3} by {map.StepM.Y * 1e3:G3} mm; limit: {limits}"]);
+            rows.Add(
+                ["x-y aperture, tracked", $"{Size(map.Aperture)}; steps {map.StepM.X * 1e3:G3} by {map.StepM.Y * 1e3:G3} mm; limit: {limits}"]);
             double[] diffusion = [.. map.Points.Select(point => point.Diffusion).Order()];
-            rows.Add(["Frequency map", $"{diffusion.Length} particles survive{(diffusion.Length > 0 ? $", median log10 of tune change {diffusion[diffusion.Length / 2]:F1}" : "")}"]);
+            rows.Add(
+                ["Frequency map",
+                    $"{diffusion.Length} particles survive{(diffusion.Length > 0 ? $", median log10 of tune change {diffusion[diffusion.Length / 2]:F1}" : "")}"]);
         }
 
         if (study.Tracking?.MomentumAperture is { } momentum)
         {
-            rows.Add(["Momentum aperture", $"+{momentum.Plus * 100:F2} % ({LimitText(momentum.PlusLimit)}), -{momentum.Minus * 100:F2} % ({LimitText(momentum.MinusLimit)}); step {momentum.Step * 100:G3} %"]);
+            rows.Add(
+                ["Momentum aperture", $"+{momentum.Plus * 100:F2} % ({LimitText(momentum.PlusLimit)}), "
+                    + $"-{momentum.Minus * 100:F2} % ({LimitText(momentum.MinusLimit)}); step {momentum.Step * 100:G3} %"]);
         }
 
         return new("Beyond the mid-plane (areas are for y ≥ 0)", [], rows.ToImmutable());
 
-        static string Size(TransverseAperture aperture) => $"{aperture.AreaM2 * 1e6:F1} mm², up to y = {aperture.Boundary.Max(point => point.YM) * 1e3:F2} mm";
+        static string Size(TransverseAperture aperture) =>
+            $"{aperture.AreaM2 * 1e6:F1} mm², up to y = {aperture.Boundary.Max(point => point.YM) * 1e3:F2} mm";
     }
 
     private static string LimitText(ApertureLimit limit) => limit == ApertureLimit.None ? "none met" : Json.Name(limit);

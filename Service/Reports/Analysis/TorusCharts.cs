@@ -28,7 +28,12 @@ internal static class TorusCharts
             Trace.OfCurves("Tori", Mark.ThinLine, Ink.Model, shown.Where(IsSound).Select(Outline)),
             Trace.OfCurves("Not valid", Mark.ThinLine, Ink.Faint, shown.Where(torus => !IsSound(torus)).Select(Outline)),
             Trace.Of("Outermost", Mark.Dashed, Ink.Plain, Closed(momentum.OutermostTorus)),
-            Trace.Of("Estimate", Mark.Crosses, Ink.Plain, Edges(momentum.Aperture).Select(xMm => (xMm + (momentum.Optics!.ClosedOrbit.XM * 1e3), momentum.Optics.ClosedOrbit.Px * 1e3))),
+            Trace.Of(
+                "Estimate",
+                Mark.Crosses,
+                Ink.Plain,
+                Edges(momentum.Aperture).Select(
+                    xMm => (xMm + (momentum.Optics!.ClosedOrbit.XM * 1e3), momentum.Optics.ClosedOrbit.Px * 1e3))),
         ])
         {
             XRange = Interval.Around(extent.Select(point => point.X), 0.08),
@@ -36,7 +41,8 @@ internal static class TorusCharts
             Note = WhyEmpty(momentum),
         };
 
-        List<(double X, double Y)> Cloud(bool survived) => [.. sections.Where(section => section.Survived == survived).SelectMany(section => section.Points).Select(InPlane)];
+        List<(double X, double Y)> Cloud(bool survived) =>
+            [.. sections.Where(section => section.Survived == survived).SelectMany(section => section.Points).Select(InPlane)];
     }
 
     /// <summary>The sector that one turn sweeps, from two launch points of one torus.</summary>
@@ -49,7 +55,9 @@ internal static class TorusCharts
 
         // One turn goes clockwise, which is towards falling launch angles.
         TorusSample[] clockwise = [.. contour.OrderByDescending(sample => sample.LaunchAngleRad)];
-        var size = new PlanePair(contour.Max(sample => sample.Point.XM) - contour.Min(sample => sample.Point.XM), contour.Max(sample => sample.Point.Px) - contour.Min(sample => sample.Point.Px));
+        var size = new PlanePair(
+            contour.Max(sample => sample.Point.XM) - contour.Min(sample => sample.Point.XM),
+            contour.Max(sample => sample.Point.Px) - contour.Min(sample => sample.Point.Px));
         int[] launches = [clockwise.Length * 5 / 16, clockwise.Length * 7 / 8];
         return new($"What one turn sweeps on the torus through {torus.AmplitudeM * 1e3:F1} mm", "x (mm)", "px (mrad)",
         [
@@ -64,8 +72,13 @@ internal static class TorusCharts
         {
             var launch = clockwise[start];
             var arc = clockwise.Skip(start).Concat(clockwise.Take(start)).Select(sample => sample.Point).ToList();
-            var end = arc.Index().MinBy(pair => double.Hypot((pair.Item.XM - launch.Image.XM) / size.X, (pair.Item.Px - launch.Image.Px) / size.Y)).Index;
-            return Trace.Of($"ν = {launch.RotationNumber:F4}", Mark.Area, ink, arc.Take(end).Append(launch.Image).Append(momentum.Optics!.ClosedOrbit).Select(InPlane));
+            var end = arc.Index().MinBy(
+                pair => double.Hypot((pair.Item.XM - launch.Image.XM) / size.X, (pair.Item.Px - launch.Image.Px) / size.Y)).Index;
+            return Trace.Of(
+                $"ν = {launch.RotationNumber:F4}",
+                Mark.Area,
+                ink,
+                arc.Take(end).Append(launch.Image).Append(momentum.Optics!.ClosedOrbit).Select(InPlane));
         }
     }
 
@@ -76,7 +89,9 @@ internal static class TorusCharts
         foreach (var torus in new[] { all.ElementAtOrDefault(all.Count / 12), all.ElementAtOrDefault(all.Count * 5 / 6) })
         {
             var samples = (torus?.Contour ?? []).OrderBy(sample => sample.LaunchAngleRad).ToList();
-            yield return new(torus is null ? "Rotation number" : $"Torus through {torus.AmplitudeM * 1e3:F1} mm: spread {torus.Spread:0.0e+0}", "Launch angle θ (rad)", "Rotation number (turns)",
+            yield return new(
+                torus is null ? "Rotation number" : $"Torus through {torus.AmplitudeM * 1e3:F1} mm: spread {torus.Spread:0.0e+0}",
+                "Launch angle θ (rad)", "Rotation number (turns)",
             [
                 Trace.Of("Instantaneous", Mark.Line, Ink.Model, samples.Select(sample => (sample.LaunchAngleRad, sample.RotationNumber))),
                 Trace.Of("Weighted mean: the tune", Mark.Dashed, Ink.Plain, [(-Math.PI, torus?.Tune), (Math.PI, torus?.Tune)]),
@@ -140,13 +155,15 @@ internal static class TorusCharts
     }
 
     private static Interval? AmplitudeRange(MomentumAnalysis momentum, TrackedMomentum? tracked) => Interval.Around(
-        [.. momentum.Detuning.Select(point => point.AmplitudeM * 1e3), .. Edges(momentum.Aperture), .. Edges(momentum.Aperture is null ? null : tracked?.Aperture)],
+        [.. momentum.Detuning.Select(point => point.AmplitudeM * 1e3), .. Edges(momentum.Aperture),
+            .. Edges(momentum.Aperture is null ? null : tracked?.Aperture)],
         margin: 0.03);
 
     private static string? WhyEmpty(MomentumAnalysis momentum) => momentum.Optics is null ? momentum.Message : null;
 
     /// <summary>Each torus crosses the x axis on both sides, so one side lists them all.</summary>
-    private static List<DetuningPoint> Contours(MomentumAnalysis momentum) => [.. momentum.Detuning.Where(point => point.AmplitudeM > 0 && !point.Contour.IsEmpty)];
+    private static List<DetuningPoint> Contours(MomentumAnalysis momentum) =>
+        [.. momentum.Detuning.Where(point => point.AmplitudeM > 0 && !point.Contour.IsEmpty)];
 
     private static DetuningPoint? LargeTorus(MomentumAnalysis momentum) =>
         Contours(momentum).LastOrDefault(IsSound) ?? Contours(momentum).FirstOrDefault();
@@ -155,9 +172,11 @@ internal static class TorusCharts
 
     private static double[] Edges(MidPlaneAperture? aperture) => aperture is { } edge ? [-edge.MinusM * 1e3, edge.PlusM * 1e3] : [];
 
-    private static IEnumerable<(double X, double Y)> Outline(DetuningPoint torus) => Closed([.. torus.Contour.Select(sample => sample.Point)]);
+    private static IEnumerable<(double X, double Y)> Outline(DetuningPoint torus) =>
+        Closed([.. torus.Contour.Select(sample => sample.Point)]);
 
-    private static IEnumerable<(double X, double Y)> Closed(ImmutableArray<PhasePoint> points) => points.Concat(points.Take(1)).Select(InPlane);
+    private static IEnumerable<(double X, double Y)> Closed(ImmutableArray<PhasePoint> points) =>
+        points.Concat(points.Take(1)).Select(InPlane);
 
     private static (double X, double Y) InPlane(PhasePoint point) => (point.XM * 1e3, point.Px * 1e3);
 }

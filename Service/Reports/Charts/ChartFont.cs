@@ -31,9 +31,11 @@ internal sealed class ChartFont : IFontResolver
     private static Dictionary<string, SKData> ReadArchive()
     {
         using var package = new BinaryReader(typeof(ChartFont).Assembly.GetManifestResourceStream("Avalonia.Fonts.Inter.dll")!);
-        using var archive = new BinaryReader(Assembly.Load(package.ReadBytes((int)package.BaseStream.Length)).GetManifestResourceStream("!AvaloniaResources")!);
+        using var archive = new BinaryReader(
+            Assembly.Load(package.ReadBytes((int)package.BaseStream.Length)).GetManifestResourceStream("!AvaloniaResources")!);
         var (_, _, count) = (archive.ReadInt32(), archive.ReadInt32(), archive.ReadInt32());
-        var index = Enumerable.Range(0, count).Select(_ => (Path: archive.ReadString(), Offset: archive.ReadInt32(), Length: archive.ReadInt32())).ToList();
+        var index = Enumerable.Range(0, count)
+            .Select(_ => (Path: archive.ReadString(), Offset: archive.ReadInt32(), Length: archive.ReadInt32())).ToList();
         var bytes = archive.ReadBytes((int)archive.BaseStream.Length);
         return index.ToDictionary(file => file.Path, file => SKData.CreateCopy(bytes.AsSpan(file.Offset, file.Length)));
     }

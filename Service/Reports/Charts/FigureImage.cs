@@ -44,7 +44,8 @@ internal static class FigureImage
         if (chart.TimeAxis)
         {
             var seconds = chart.XRange is { } span && span.Max - span.Min < TimeSpan.MillisecondsPerHour ? ":ss" : "";
-            plot.Axes.DateTimeTicksBottom().TickGenerator = new DateTimeAutomatic { LabelFormatter = time => time.ToString($"HH:mm{seconds}\nyyyy-MM-dd", null) };
+            plot.Axes.DateTimeTicksBottom()
+                .TickGenerator = new DateTimeAutomatic { LabelFormatter = time => time.ToString($"HH:mm{seconds}\nyyyy-MM-dd", null) };
         }
 
         plot.Title(chart.Title, size: 15);

@@ -60,7 +60,8 @@ internal sealed class Trend
         HashSet<int> kept = [slice.FindIndex(other => other.IsGap)];
         for (var column = 0; column < _watched; column++)
         {
-            var known = Enumerable.Range(0, slice.Count).Where(i => slice[i].Values[column] is not null).OrderBy(i => slice[i].Values[column]).ToList();
+            var known = Enumerable.Range(0, slice.Count)
+                .Where(i => slice[i].Values[column] is not null).OrderBy(i => slice[i].Values[column]).ToList();
             kept.UnionWith(known.Take(1).Concat(known.TakeLast(1)));
         }
 
@@ -70,19 +71,32 @@ internal sealed class Trend
     }
 
     /// <summary>Keeps the point that is in force at that time.</summary>
-    public void ForgetBefore(DateTimeOffset time) => _points.RemoveRange(0, Math.Max(0, _points.FindLastIndex(point => point.Time <= time)));
+    public void ForgetBefore(DateTimeOffset time) =>
+        _points.RemoveRange(0, Math.Max(0, _points.FindLastIndex(point => point.Time <= time)));
 
     public Chart ApertureChart(DateTimeOffset end, string timeLabel)
     {
         (string Key, string Label)[] curves =
             [("da_x_plus_mm", "+x"), ("da_x_minus_mm", "−x"), ("da_tracked_x_plus_mm", "Tracked +x"), ("da_tracked_x_minus_mm", "Tracked −x")];
-        return Draw("Aperture trend", timeLabel, "Aperture (mm)", end, leastSpan: 2, [.. curves.Select((curve, i) => Steps(curve.Label, Inks[i], end, Values(curve.Key)))]);
+        return Draw(
+            "Aperture trend",
+            timeLabel,
+            "Aperture (mm)",
+            end,
+            leastSpan: 2,
+            [.. curves.Select((curve, i) => Steps(curve.Label, Inks[i], end, Values(curve.Key)))]);
     }
 
     /// <summary>Each tune less its first value, so that small changes of both show on one axis.</summary>
     public Chart TuneChart(DateTimeOffset end, string timeLabel)
     {
-        return Draw("Tune trend", timeLabel, "Tune change", end, leastSpan: 0.002, [Change("tune_x", "νx", Inks[0]), Change("tune_y", "νy", Inks[1])]);
+        return Draw(
+            "Tune trend",
+            timeLabel,
+            "Tune change",
+            end,
+            leastSpan: 0.002,
+            [Change("tune_x", "νx", Inks[0]), Change("tune_y", "νy", Inks[1])]);
 
         Trace Change(string key, string name, Ink ink)
         {
@@ -92,9 +106,11 @@ internal sealed class Trend
     }
 
     public Chart ChartOf(Quantity quantity, DateTimeOffset end, string timeLabel) => Draw(
-        quantity.Label, timeLabel, quantity.Heading, end, leastSpan: 10 * Math.Pow(10, -quantity.Precision), [Steps(quantity.Label, Ink.Model, end, ValuesOf(quantity))]);
+        quantity.Label, timeLabel, quantity.Heading, end, leastSpan: 10 * Math.Pow(10, -quantity.Precision),
+        [Steps(quantity.Label, Ink.Model, end, ValuesOf(quantity))]);
 
-    private IEnumerable<double?> Values(string key) => Quantities.FirstOrDefault(quantity => quantity.Key == key) is { } quantity ? ValuesOf(quantity) : [];
+    private IEnumerable<double?> Values(string key) =>
+        Quantities.FirstOrDefault(quantity => quantity.Key == key) is { } quantity ? ValuesOf(quantity) : [];
 
     private Chart Draw(string title, string timeLabel, string label, DateTimeOffset end, double leastSpan, ImmutableArray<Trace> traces) =>
         new(title, timeLabel, label, traces)

@@ -28,7 +28,8 @@ internal sealed record SiteDraft(string Remark, List<object?[]> Channels)
     /// </summary>
     public string Write(string folder, string latticePath, LatticeFile lattice, LatticeFileOptions options, bool overwrite)
     {
-        var (sitePath, channelsPath, excitationPath) = (Path.Combine(folder, "site.json"), Path.Combine(folder, "channels.csv"), Path.Combine(folder, "excitation.csv"));
+        var (sitePath, channelsPath, excitationPath) = (
+            Path.Combine(folder, "site.json"), Path.Combine(folder, "channels.csv"), Path.Combine(folder, "excitation.csv"));
         var copyPath = Path.Combine(folder, Path.GetFileName(latticePath));
         var inPlace = Path.GetFullPath(copyPath) == Path.GetFullPath(latticePath);
         var copies = lattice.Files.Length == 1 && !inPlace && !new[] { sitePath, channelsPath, excitationPath }.Contains(copyPath);
@@ -47,7 +48,8 @@ internal sealed record SiteDraft(string Remark, List<object?[]> Channels)
         WriteTable(channelsPath, Channels);
         WriteTable(excitationPath, Excitation);
         var hasWalls = lattice.Lattice.Elements.Any(element => element.Aperture is not null);
-        File.WriteAllText(sitePath, SiteFileText(copies || inPlace ? Path.GetFileName(latticePath) : Path.GetFullPath(latticePath), options, hasWalls));
+        File.WriteAllText(
+            sitePath, SiteFileText(copies || inPlace ? Path.GetFileName(latticePath) : Path.GetFullPath(latticePath), options, hasWalls));
         return sitePath;
     }
 
@@ -76,7 +78,8 @@ internal sealed record SiteDraft(string Remark, List<object?[]> Channels)
     private string SiteFileText(string latticeFile, LatticeFileOptions options, bool hasWalls)
     {
         var defaults = new SiteFile();
-        var treatments = Section([.. options.Treatments.Select(entry => (entry.Key, (JsonNode?)JsonNamingPolicy.CamelCase.ConvertName($"{entry.Value}")))]);
+        var treatments = Section(
+            [.. options.Treatments.Select(entry => (entry.Key, (JsonNode?)JsonNamingPolicy.CamelCase.ConvertName($"{entry.Value}")))]);
         var site = Section(
             ("lattice", Section(("file", latticeFile), ("line", options.Line), ("energyGeV", options.EnergyGeV), ("treatments", treatments))),
             ("channels", "channels.csv"),

@@ -4,7 +4,9 @@ using Aia.Service.Sites.Binding;
 
 namespace Aia.Service.Sites.Authoring;
 
-/// <summary>Invents a supply for every magnet of a lattice, and two PVs for every BPM, so that it runs before its real tables are at hand.</summary>
+/// <summary>
+/// Invents a supply for every magnet of a lattice, and two PVs for every BPM, so that it runs before its real tables are at hand.
+/// </summary>
 internal static partial class StarterSite
 {
     private const double DesignCurrentA = 100;
@@ -22,8 +24,13 @@ internal static partial class StarterSite
             {
                 var name = elements.NameOf(at);
                 var plain = NotInPvNames().Replace(name.Replace('#', '-'), "_");
-                var device = plain.Length <= LongestNameInPv && devices.Add($"{plain}:{quantity}") ? $"RING:{plain}:{quantity}" : $"RING:E:{at + 1}:{quantity}";
-                channels.Add(quantity.Kind == InputKind.Bpm ? [name, $"{quantity}", null, device, scale] : [name, $"{quantity}", $"{device}:SP", $"{device}:RB", scale]);
+                var device = plain.Length <= LongestNameInPv && devices.Add($"{plain}:{quantity}")
+                    ? $"RING:{plain}:{quantity}"
+                    : $"RING:E:{at + 1}:{quantity}";
+                channels.Add(
+                    quantity.Kind == InputKind.Bpm
+                        ? [name, $"{quantity}", null, device, scale]
+                        : [name, $"{quantity}", $"{device}:SP", $"{device}:RB", scale]);
             }
         }
 

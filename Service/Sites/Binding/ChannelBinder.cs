@@ -5,7 +5,12 @@ using Aia.Service.Sites.Tables;
 namespace Aia.Service.Sites.Binding;
 
 /// <summary>Joins the channel table's rows to the lattice's elements and to their curves. A faulty row is reported and left out.</summary>
-internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, ExcitationTable curves, Dictionary<string, (double Value, SourceLocation Location)> reference, Findings findings)
+internal sealed class ChannelBinder(
+    Lattice lattice,
+    ElementIndex elements,
+    ExcitationTable curves,
+    Dictionary<string, (double Value, SourceLocation Location)> reference,
+    Findings findings)
 {
     /// <summary>Each suggestion compares a name with every other, so a table for the wrong ring gets only a few.</summary>
     private const int MaxHints = 20;
@@ -23,7 +28,8 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
     public IReadOnlyList<IReadOnlyList<ChannelRow>> RowsByInput => _rowsByInput;
 
     /// <summary>The gaps and phases, by element.</summary>
-    public ILookup<int, (Component Axis, Winding Winding)> DeviceDrives => _deviceDrives.ToLookup(drive => drive.Element, drive => (drive.Axis, drive.Winding));
+    public ILookup<int, (Component Axis, Winding Winding)> DeviceDrives =>
+        _deviceDrives.ToLookup(drive => drive.Element, drive => (drive.Axis, drive.Winding));
 
     public void Add(ChannelRow row)
     {
@@ -106,8 +112,12 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
         quantity.Kind != InputKind.Corrector && quantity.Component != Component.Skew && quantity.Of(element) != 0;
 
     private static BpmPlane BpmPlaneOf(ChannelRow row, ImmutableArray<int> found, int input) => found.Length > 1
-        ? throw new InputException(row.Location, $"{found.Length} elements are named '{row.Element}', but a BPM is one: write {row.Element}#1 for the first")
-        : new(input, row.Scale ?? throw new InputException(row.Location, "a BPM needs a scale to metres: 0.001 if its PV is in mm"), row.Offset);
+        ? throw new InputException(
+            row.Location, $"{found.Length} elements are named '{row.Element}', but a BPM is one: write {row.Element}#1 for the first")
+        : new(
+            input,
+            row.Scale ?? throw new InputException(row.Location, "a BPM needs a scale to metres: 0.001 if its PV is in mm"),
+            row.Offset);
 
     private void Claim(ChannelRow row, ImmutableArray<int> found)
     {
@@ -122,7 +132,9 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
             if (!_claims.TryAdd(key, row))
             {
                 var advice = row.Quantity.IsPosition ? "" : "; if these are separate windings, name them in a 'winding' column";
-                throw new InputException(row.Location, $"{row.Quantity} of {elements.NameOf(element)} is bound twice, here and on line {_claims[key].Location.Line}{advice}");
+                throw new InputException(
+                    row.Location,
+                    $"{row.Quantity} of {elements.NameOf(element)} is bound twice, here and on line {_claims[key].Location.Line}{advice}");
             }
         }
     }
@@ -137,14 +149,17 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
         }
 
         var first = _rowsByInput[input][0];
-        if (row.Quantity.Kind == InputKind.Bpm || ((row.Quantity.IsPosition || first.Quantity.IsPosition) && row.Quantity != first.Quantity))
+        if (row.Quantity.Kind == InputKind.Bpm
+            || ((row.Quantity.IsPosition || first.Quantity.IsPosition) && row.Quantity != first.Quantity))
         {
             throw new InputException(row.Location, $"{pv} is already {first.Quantity} of {first.Element}, on line {first.Location.Line}");
         }
 
         return (first.Pv, first.SetpointPv) == (row.Pv, row.SetpointPv)
             ? input
-            : throw new InputException(row.Location, $"{pv} has another setpoint or readback on line {first.Location.Line}; the rows of one supply need the same pair");
+            : throw new InputException(
+                row.Location,
+                $"{pv} has another setpoint or readback on line {first.Location.Line}; the rows of one supply need the same pair");
     }
 
     private Winding WindingOf(ChannelRow row, Element element, int input)
@@ -157,7 +172,13 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
         var rigidity = !row.IsField ? 1
             : lattice.EnergyGeV is { } energyGeV ? Rigidity.TeslaMetres(energyGeV)
             : throw new InputException(new(row.Location.File), "a field needs the beam's energy: set lattice.energyGeV");
-        return new(input, CurveOf(row, element), row.Offset, (row.Scale ?? 1) * (row.PerMetre ? element.LengthM : 1) / rigidity, row.IsField, row.Location);
+        return new(
+            input,
+            CurveOf(row, element),
+            row.Offset,
+            (row.Scale ?? 1) * (row.PerMetre ? element.LengthM : 1) / rigidity,
+            row.IsField,
+            row.Location);
     }
 
     private Winding DriveOf(ChannelRow row, Element element, int input) => row switch
@@ -195,7 +216,8 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
         var (element, location) = (lattice.Elements[magnet.Element], magnet.Windings[0].Location);
         var atReference = magnet.Windings.Sum(winding => referenceValues.TryGetValue(winding.Input, out var value)
             ? winding.Strength(value)
-            : throw new InputException(winding.Location, $"another winding of {element.Name} has a reference current, so this one needs one too"));
+            : throw new InputException(
+                winding.Location, $"another winding of {element.Name} has a reference current, so this one needs one too"));
         if (!TakesRatio(magnet.Quantity, element))
         {
             return magnet with { Offset = magnet.Quantity.Of(element) - atReference };
@@ -206,5 +228,6 @@ internal sealed class ChannelBinder(Lattice lattice, ElementIndex elements, Exci
             : throw new InputException(location, $"{element.Name} is powered in the lattice, but its reference current gives no strength");
     }
 
-    private string Hint(string name, IEnumerable<string> names) => findings.ErrorCount < MaxHints ? NearestName.Hint(name, names, maxEdits: 3) : "";
+    private string Hint(string name, IEnumerable<string> names) =>
+        findings.ErrorCount < MaxHints ? NearestName.Hint(name, names, maxEdits: 3) : "";
 }

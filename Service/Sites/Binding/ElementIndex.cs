@@ -3,7 +3,9 @@ using Aia.Physics.Lattices;
 
 namespace Aia.Service.Sites.Binding;
 
-/// <summary>Finds a lattice's elements as a site names them: NAME for all of that name, NAME#2 for the second, or a pattern with * and ?.</summary>
+/// <summary>
+/// Finds a lattice's elements as a site names them: NAME for all of that name, NAME#2 for the second, or a pattern with * and ?.
+/// </summary>
 internal sealed class ElementIndex
 {
     private readonly Lattice _lattice;
@@ -29,13 +31,16 @@ internal sealed class ElementIndex
             return [.. _exact.Contains(name) ? _exact[name] : _anyCase[name]];
         }
 
-        if (name.LastIndexOf('#') is > 0 and var mark && int.TryParse(name.AsSpan(mark + 1), out var occurrence) && !name.AsSpan(..mark).Contains('#'))
+        if (name.LastIndexOf('#') is > 0 and var mark && int.TryParse(name.AsSpan(mark + 1), out var occurrence)
+            && !name.AsSpan(..mark).Contains('#'))
         {
             var all = Find(name[..mark]);
             return occurrence >= 1 && occurrence <= all.Length ? [all[occurrence - 1]] : [];
         }
 
-        return name.AsSpan().ContainsAny('*', '?') ? [.. _exact.Where(group => Matches(name, group.Key)).SelectMany(group => group).Order()] : [];
+        return name.AsSpan().ContainsAny('*', '?')
+            ? [.. _exact.Where(group => Matches(name, group.Key)).SelectMany(group => group).Order()]
+            : [];
     }
 
     /// <summary>The name that finds this element and no other.</summary>

@@ -7,7 +7,8 @@ using Aia.Service.Sites.Tables;
 namespace Aia.Service.Sites.Binding;
 
 /// <summary>Describes each input: its name for operators, its design value, its range and its deadband.</summary>
-internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice lattice, ElementIndex elements, ImmutableArray<Magnet> magnets, Findings findings)
+internal sealed class InputCatalogue(
+    SiteFile options, OrbitMode mode, Lattice lattice, ElementIndex elements, ImmutableArray<Magnet> magnets, Findings findings)
 {
     /// <summary>The share by which a bunch must change before that is named as a cause, or gets a row in a replay.</summary>
     private const double GaugeDeadband = 0.1;
@@ -23,7 +24,8 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
 
     public required ImmutableArray<LiveDevice> Devices { get; init; }
 
-    public ImmutableArray<Input> Describe(IReadOnlyList<IReadOnlyList<ChannelRow>> rowsByInput, Dictionary<int, double> referenceValues, SourceLocation siteFile)
+    public ImmutableArray<Input> Describe(
+        IReadOnlyList<IReadOnlyList<ChannelRow>> rowsByInput, Dictionary<int, double> referenceValues, SourceLocation siteFile)
     {
         List<Input> inputs =
         [
@@ -36,9 +38,12 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
         return [.. inputs.Select(input => labels[input.Label] == 1 ? input : input with { Label = $"{input.Label} ({input.Pv})" })];
     }
 
-    private static string LengthUnit(double scaleM) => Math.Abs(scaleM) switch { 1 => "m", 1e-3 => "mm", 1e-6 => "um", 1e-9 => "nm", _ => "" };
+    private static string LengthUnit(double scaleM) =>
+        Math.Abs(scaleM) switch { 1 => "m", 1e-3 => "mm", 1e-6 => "um", 1e-9 => "nm", _ => "" };
 
-    /// <summary>A gap is on its way to its setpoint for much of the day, and the model follows the readback, so the two may disagree.</summary>
+    /// <summary>
+    /// A gap is on its way to its setpoint for much of the day, and the model follows the readback, so the two may disagree.
+    /// </summary>
     private Input DescribeDevice(int index, IReadOnlyList<ChannelRow> rows)
     {
         var (row, isGap) = (rows[0], rows[0].Quantity.Kind == InputKind.Gap);
@@ -84,7 +89,8 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
             Deadband = row.Deadband ?? Math.Abs(options.Deadbands.BpmUm * 1e-6 / scale),
             Resolution = Math.Abs(Defaults.BpmUm * 1e-6 / scale),
             DesignValue = row.Offset,
-            IsUsed = mode == OrbitMode.Measured && !options.Orbit.Exclude.Any(pattern => ElementIndex.Matches(pattern, name) || ElementIndex.Matches(pattern, row.Pv)),
+            IsUsed = mode == OrbitMode.Measured
+                && !options.Orbit.Exclude.Any(pattern => ElementIndex.Matches(pattern, name) || ElementIndex.Matches(pattern, row.Pv)),
         };
     }
 
@@ -94,7 +100,11 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
         var designValue = reference ?? DesignValue(driven);
         var resolution = Deadband(Defaults);
         var deadband = rows.Min(row => row.Deadband) ?? Deadband(options.Deadbands);
-        return new(index, rows[0].Quantity.Kind, rows[0].Pv, rows.Select(row => row.Label).FirstOrDefault(label => label is not null) ?? Label(driven))
+        return new(
+            index,
+            rows[0].Quantity.Kind,
+            rows[0].Pv,
+            rows.Select(row => row.Label).FirstOrDefault(label => label is not null) ?? Label(driven))
         {
             SetpointPv = rows[0].SetpointPv,
             Unit = rows[0].Unit ?? "A",
@@ -136,14 +146,16 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
         foreach (var (magnet, winding) in driven.Where(pair => ReferenceEquals(pair.Winding, pair.Magnet.Windings[0])))
         {
             var element = lattice.Elements[magnet.Element];
-            var value = winding.ValueFor(magnet.Quantity.Of(element) - magnet.Windings.Skip(1).Sum(other => other.Strength(other.ValueOffset)));
+            var value = winding.ValueFor(
+                magnet.Quantity.Of(element) - magnet.Windings.Skip(1).Sum(other => other.Strength(other.ValueOffset)));
             if (double.IsFinite(value))
             {
                 values.Add(value);
             }
             else
             {
-                findings.Warn(winding.Location, $"no current gives {element.Name} its design {magnet.Quantity} of {magnet.Quantity.Of(element):G6}");
+                findings.Warn(
+                    winding.Location, $"no current gives {element.Name} its design {magnet.Quantity} of {magnet.Quantity.Of(element):G6}");
             }
         }
 
@@ -166,7 +178,8 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
     /// <summary>The scale for a magnet that is off by design: the mean of the ring's others of that order.</summary>
     private double TypicalStrength(int order) => _typicalStrengths.TryGetValue(order, out var known)
         ? known
-        : _typicalStrengths[order] = lattice.Elements.Select(element => Math.Abs(element.Normal(order))).Where(strength => strength > 0).DefaultIfEmpty(1).Average();
+        : _typicalStrengths[order] = lattice.Elements.Select(element => Math.Abs(element.Normal(order)))
+        .Where(strength => strength > 0).DefaultIfEmpty(1).Average();
 
     private void AddBeamInputs(List<Input> inputs, SourceLocation siteFile)
     {
@@ -174,8 +187,24 @@ internal sealed class InputCatalogue(SiteFile options, OrbitMode mode, Lattice l
         var trims = !options.TuneTrim.Families.IsEmpty;
         Add(InputKind.TuneX, "measured horizontal tune", "", beam.TuneX, deadbands.Tune, Defaults.Tune, double.NaN, trims);
         Add(InputKind.TuneY, "measured vertical tune", "", beam.TuneY, deadbands.Tune, Defaults.Tune, double.NaN, trims);
-        Add(InputKind.RfFrequency, "RF frequency", "Hz", beam.Rf, deadbands.RfHz, Defaults.RfHz, beam.NominalRfHz ?? double.NaN, beam.NominalRfHz is not null);
-        Add(InputKind.Energy, "beam energy", "GeV", beam.Energy, deadbands.Energy * energyGeV, Defaults.Energy * energyGeV, energyGeV, isUsed: true);
+        Add(
+            InputKind.RfFrequency,
+            "RF frequency",
+            "Hz",
+            beam.Rf,
+            deadbands.RfHz,
+            Defaults.RfHz,
+            beam.NominalRfHz ?? double.NaN,
+            beam.NominalRfHz is not null);
+        Add(
+            InputKind.Energy,
+            "beam energy",
+            "GeV",
+            beam.Energy,
+            deadbands.Energy * energyGeV,
+            Defaults.Energy * energyGeV,
+            energyGeV,
+            isUsed: true);
 
         // Only the presence of a beam matters to the model, so no change of current is large enough by itself.
         var (lifetime, hasLifetime) = (options.Lifetime, Beam.LacksLifetime is null);

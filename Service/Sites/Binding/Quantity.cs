@@ -20,7 +20,8 @@ internal enum Component
 /// <summary>What a channel sets or reads on an element. Strengths are integrated, as in <see cref="Element"/>.</summary>
 internal readonly partial record struct Quantity(Component Component, int Order = 0)
 {
-    public const string Spellings = "K1L, K2L… (integrated), K1, K2… (per metre), K1SL, K1S… (skew), ANGLE, HKICK, VKICK, GAP, PHASE, X or Y";
+    public const string Spellings =
+        "K1L, K2L… (integrated), K1, K2… (per metre), K1SL, K1S… (skew), ANGLE, HKICK, VKICK, GAP, PHASE, X or Y";
 
     public InputKind Kind => (Component, Order) switch
     {
@@ -63,7 +64,8 @@ internal readonly partial record struct Quantity(Component Component, int Order 
             ElementKind.Multipole when element.BendAngleRad == 0 => [1, 2, 3],
             _ => [],
         };
-        return orders.Where(order => element.Normal(order) != 0).Select(order => (Quantity?)new Quantity(Component.Normal, order)).FirstOrDefault();
+        return orders.Where(order => element.Normal(order) != 0)
+            .Select(order => (Quantity?)new Quantity(Component.Normal, order)).FirstOrDefault();
     }
 
     /// <summary>The strength that an element has; 0 for a position.</summary>

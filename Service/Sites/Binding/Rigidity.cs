@@ -6,5 +6,6 @@ internal static class Rigidity
     private const double GeVPerTeslaMetre = 0.299792458;
 
     /// <summary>Bρ of an electron of that total energy.</summary>
-    public static double TeslaMetres(double energyGeV) => Math.Sqrt((energyGeV * energyGeV) - (ElectronMassGeV * ElectronMassGeV)) / GeVPerTeslaMetre;
+    public static double TeslaMetres(double energyGeV) =>
+        Math.Sqrt((energyGeV * energyGeV) - (ElectronMassGeV * ElectronMassGeV)) / GeVPerTeslaMetre;
 }

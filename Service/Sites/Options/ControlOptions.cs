@@ -12,6 +12,7 @@ internal sealed record ControlOptions
     /// <exception cref="InputException">An entry is neither an address nor a network.</exception>
     public ImmutableArray<IPNetwork> Networks() => [.. Allow.Select(entry =>
         IPNetwork.TryParse(entry, out var network) ? network
-        : IPAddress.TryParse(entry, out var address) && (entry.Contains(':', StringComparison.Ordinal) || address.ToString() == entry) ? new(address, 8 * address.GetAddressBytes().Length)
+        : IPAddress.TryParse(entry, out var address) && (entry.Contains(':', StringComparison.Ordinal) || address.ToString() == entry)
+            ? new(address, 8 * address.GetAddressBytes().Length)
         : throw new InputException($"control.allow: '{entry}' is neither an IP address nor a network such as 10.1.2.0/24"))];
 }

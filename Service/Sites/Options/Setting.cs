@@ -48,7 +48,8 @@ internal sealed class Setting(SourceLocation origin, string? folder = null)
 
         public Setting Read()
         {
-            var reader = new Utf8JsonReader(_utf8, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = 16 });
+            var reader = new Utf8JsonReader(
+                _utf8, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = 16 });
             try
             {
                 if (!reader.Read() || reader.TokenType != JsonTokenType.StartObject)

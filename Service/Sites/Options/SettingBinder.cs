@@ -31,7 +31,8 @@ internal sealed class SettingBinder(Findings findings)
 
     private static string Suggest(Type section, string key) =>
         NearestName.Of(key, KeysOf(section).Keys, maxEdits: 2) is null
-        && AllKeysOf(typeof(SiteFile)).FirstOrDefault(known => known.Split('.')[^1].Equals(key, StringComparison.OrdinalIgnoreCase)) is { } elsewhere
+        && AllKeysOf(typeof(SiteFile))
+        .FirstOrDefault(known => known.Split('.')[^1].Equals(key, StringComparison.OrdinalIgnoreCase)) is { } elsewhere
             ? $"; did you mean '{elsewhere}'?"
             : NearestName.Hint(key, KeysOf(section).Keys);
 
@@ -40,7 +41,9 @@ internal sealed class SettingBinder(Findings findings)
         var culture = CultureInfo.InvariantCulture;
         if (type.IsEnum)
         {
-            var name = Array.Find(Enum.GetNames(type), name => name.Equals(text.Replace("-", "", StringComparison.Ordinal), StringComparison.OrdinalIgnoreCase));
+            var name = Array.Find(
+                Enum.GetNames(type),
+                name => name.Equals(text.Replace("-", "", StringComparison.Ordinal), StringComparison.OrdinalIgnoreCase));
             return (name is null ? null : Enum.Parse(type, name), $"one of {string.Join(", ", Enum.GetNames(type).Select(Spell))}");
         }
 
@@ -50,7 +53,9 @@ internal sealed class SettingBinder(Findings findings)
             TypeCode.Boolean => (bool.TryParse(text, out var flag) ? flag : null, "true or false"),
             TypeCode.Int32 => (int.TryParse(text, NumberStyles.Float, culture, out var whole) ? whole : null, "a whole number"),
             TypeCode.Int64 => (long.TryParse(text, NumberStyles.Float, culture, out var large) ? large : null, "a whole number"),
-            TypeCode.Double => (double.TryParse(text, NumberStyles.Float, culture, out var number) && double.IsFinite(number) ? number : null, "a number, with a decimal point"),
+            TypeCode.Double => (
+                double.TryParse(text, NumberStyles.Float, culture, out var number) && double.IsFinite(number) ? number : null,
+                "a number, with a decimal point"),
             _ => throw new NotSupportedException($"A site key cannot be a {type.Name}."),
         };
     }
@@ -89,7 +94,9 @@ internal sealed class SettingBinder(Findings findings)
 
         if (!type.IsGenericType && !IsSection(type))
         {
-            return setting.IsGroup ? Refuse(setting, $"'{key}' takes a single value") : BindScalar(type, property, setting.Value!, setting, key);
+            return setting.IsGroup
+                ? Refuse(setting, $"'{key}' takes a single value")
+                : BindScalar(type, property, setting.Value!, setting, key);
         }
 
         if (!setting.IsGroup)
@@ -111,15 +118,18 @@ internal sealed class SettingBinder(Findings findings)
 
         // One value with commas is how a flag or a variable gives a whole list.
         var items = setting.IsGroup || IsSection(itemType)
-            ? setting.Children.OrderBy(item => int.Parse(item.Key, CultureInfo.InvariantCulture)).Select(item => BindValue(itemType, property, null, item.Value, key))
-            : setting.Value!.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(item => BindScalar(itemType, property, item, setting, key));
+            ? setting.Children.OrderBy(item => int.Parse(item.Key, CultureInfo.InvariantCulture))
+            .Select(item => BindValue(itemType, property, null, item.Value, key))
+            : setting.Value!.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            .Select(item => BindScalar(itemType, property, item, setting, key));
         return Call(nameof(ToList), itemType, items.OfType<object>());
     }
 
     private object? BindDictionary(Type valueType, PropertyInfo property, Setting setting, string key) => Call(
         nameof(ToDictionary),
         valueType,
-        setting.Children.Select(entry => (entry.Key, Value: BindValue(valueType, property, null, entry.Value, $"{key}.{entry.Key}"))).Where(entry => entry.Value is not null));
+        setting.Children.Select(entry => (entry.Key, Value: BindValue(valueType, property, null, entry.Value, $"{key}.{entry.Key}")))
+            .Where(entry => entry.Value is not null));
 
     private object? BindScalar(Type type, PropertyInfo property, string text, Setting setting, string key)
     {
@@ -159,7 +169,8 @@ internal sealed class SettingBinder(Findings findings)
     }
 
     private static object? Call(string method, Type argument, IEnumerable items) =>
-        typeof(SettingBinder).GetMethod(method, BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(argument).Invoke(null, [items]);
+        typeof(SettingBinder).GetMethod(method, BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(argument)
+            .Invoke(null, [items]);
 
     private static ImmutableArray<T> ToList<T>(IEnumerable<object> items) => [.. items.Cast<T>()];
 

@@ -86,13 +86,16 @@ public class ReplyTests
     }
 
     private static IEnumerable<string> Brief(string json) =>
-        Json(json).Select(sample => $"{sample.Time.ToUnixTimeSeconds()} {(sample.State == SampleState.Disconnected ? "lost" : sample.Value)}");
+        Json(json).Select(
+            sample => $"{sample.Time.ToUnixTimeSeconds()} {(sample.State == SampleState.Disconnected ? "lost" : sample.Value)}");
 
     private static List<Sample> Json(string text) => [.. JsonReply.Read(new StringReader(text))];
 
     private static List<Sample> Real(string name)
     {
         var path = Repository.Shared($"samples/archiver/{name}");
-        return name.EndsWith(".pb", StringComparison.Ordinal) ? [.. RawReply.Read(new MemoryStream(File.ReadAllBytes(path)))] : Json(File.ReadAllText(path));
+        return name.EndsWith(".pb", StringComparison.Ordinal)
+            ? [.. RawReply.Read(new MemoryStream(File.ReadAllBytes(path)))]
+            : Json(File.ReadAllText(path));
     }
 }

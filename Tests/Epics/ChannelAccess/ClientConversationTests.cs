@@ -23,7 +23,10 @@ public sealed class ClientConversationTests
             Assert.InRange(datagram.Length, 960, 1024);
             Assert.Equal(Command.Version, Message.Parse(datagram)[0].Command);
         });
-        Assert.Equal(names.Order(), rounds.SelectMany(round => round).SelectMany(datagram => Message.Parse(datagram).Skip(1)).Select(search => search.String).Distinct().Order());
+        Assert.Equal(
+            names.Order(),
+            rounds.SelectMany(round => round)
+                .SelectMany(datagram => Message.Parse(datagram).Skip(1)).Select(search => search.String).Distinct().Order());
     }
 
     [Fact]
@@ -93,7 +96,9 @@ public sealed class ClientConversationTests
         _client.Found(_client.Subscribe("A").Id);
         _client.Found(_client.Subscribe("B").Id);
 
-        Assert.Equal([Command.Version, Command.ClientName, Command.HostName, Command.CreateChannel, Command.CreateChannel], Assert.Single(_client.Circuits).Drain().Select(sent => sent.Command));
+        Assert.Equal(
+            [Command.Version, Command.ClientName, Command.HostName, Command.CreateChannel, Command.CreateChannel],
+            Assert.Single(_client.Circuits).Drain().Select(sent => sent.Command));
         Assert.Empty(_client.SearchTimes(10));
     }
 
@@ -103,7 +108,9 @@ public sealed class ClientConversationTests
     public void An_old_server_is_asked_for_the_capacity(uint minorVersion, uint count)
     {
         var id = _client.Subscribe("A").Id;
-        Assert.Equal(Message.Subscribe(ServerId, id, mask: 5, type: 19, count).ToBytes(), Message.Join(_client.Connect(id, PvType.Integer32, minorVersion)));
+        Assert.Equal(
+            Message.Subscribe(ServerId, id, mask: 5, type: 19, count).ToBytes(),
+            Message.Join(_client.Connect(id, PvType.Integer32, minorVersion)));
     }
 
     [Fact]
@@ -180,7 +187,8 @@ public sealed class ClientConversationTests
         var id = client.Subscribe("A").Id;
         client.Connect(id);
 
-        client.Circuits[0].Say(Update(id, 1) with { First = 368 }, Update(id, 1) with { Count = 2 }, Update(id, 1).With(new double[9]), Update(id, 1));
+        client.Circuits[0].Say(
+            Update(id, 1) with { First = 368 }, Update(id, 1) with { Count = 2 }, Update(id, 1).With(new double[9]), Update(id, 1));
 
         Assert.Equal([3, 3, 3, 0], client.Updates.Select(sample => (int)sample!.Alarm.Severity));
     }
@@ -191,7 +199,11 @@ public sealed class ClientConversationTests
         var id = _client.Subscribe("A").Id;
         _client.Connect(id);
 
-        _client.Circuits[0].Say(new Message(Command.EventAdd, Message.TimeReal64, 0, 1, id) { Payload = Convert.FromHexString("00040001" + "40000000" + "1DCD6500" + "DEADBEEF") });
+        _client.Circuits[0].Say(
+            new Message(Command.EventAdd, Message.TimeReal64, 0, 1, id)
+            {
+                Payload = Convert.FromHexString("00040001" + "40000000" + "1DCD6500" + "DEADBEEF"),
+            });
 
         var time = DateTimeOffset.FromUnixTimeSeconds(0x40000000 + 631152000).AddSeconds(0.5);
         Assert.Equal(new(default, new(AlarmSeverity.Minor, AlarmStatus.High), time), Assert.Single(_client.Updates));
@@ -223,7 +235,8 @@ public sealed class ClientConversationTests
 
         var sent = _client.Circuits[0].Say(Update(connected.Id, 1), new(Command.CreateChannel, 6, 1, early.Id, 501));
 
-        Assert.Equal([(Command.ClearChannel, ServerId), (Command.ClearChannel, 501u)], sent.Select(message => (message.Command, message.First)));
+        Assert.Equal(
+            [(Command.ClearChannel, ServerId), (Command.ClearChannel, 501u)], sent.Select(message => (message.Command, message.First)));
         Assert.Empty(_client.Updates);
     }
 

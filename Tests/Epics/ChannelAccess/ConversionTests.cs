@@ -66,7 +66,9 @@ public sealed class ConversionTests
     {
         var pv = Writable("A", type, properties: Switch);
         pv.Post(new(1000));
-        Assert.Equal((number is null ? CaStatus.PutFailed : CaStatus.Normal, number ?? 1000), (new ServerConversation(pv).Write("A", text), pv.Sample.Value.Number));
+        Assert.Equal(
+            (number is null ? CaStatus.PutFailed : CaStatus.Normal, number ?? 1000),
+            (new ServerConversation(pv).Write("A", text), pv.Sample.Value.Number));
     }
 
     /// <summary>An IOC takes these as 1, 12 and the first state without a label.</summary>
@@ -102,8 +104,11 @@ public sealed class ConversionTests
     [Fact]
     public void Limits_are_converted_and_the_display_range_stands_in_for_an_unset_control_range()
     {
-        var server = new ServerConversation(new ServedPv("A", PvType.Integer32, properties: new() { Units = "n", DisplayRange = (-5, 70000) }));
-        Assert.Equal("00110003" + "6E00000000000000" + "1170FFFB" + "0000000000000000" + "1170FFFB" + "0000" + "0000", Convert.ToHexString(server.Read("A", 29).Payload));
+        var server = new ServerConversation(
+            new ServedPv("A", PvType.Integer32, properties: new() { Units = "n", DisplayRange = (-5, 70000) }));
+        Assert.Equal(
+            "00110003" + "6E00000000000000" + "1170FFFB" + "0000000000000000" + "1170FFFB" + "0000" + "0000",
+            Convert.ToHexString(server.Read("A", 29).Payload));
     }
 
     /// <summary>An IOC raises UDF for NaN, and drops the precision of a record that holds no floating-point numbers.</summary>
@@ -112,7 +117,8 @@ public sealed class ConversionTests
     {
         var pv = Writable("A", PvType.Real64, properties: new() { MajorLimits = (-1, 1) });
         var server = new ServerConversation(pv, Writable("B", PvType.Integer32, properties: new() { Precision = 2 }));
-        Assert.All([double.NaN, 5], number => Assert.Equal((CaStatus.Normal, default(Alarm)), (server.Write("A", number), pv.Sample.Alarm)));
+        Assert.All(
+            [double.NaN, 5], number => Assert.Equal((CaStatus.Normal, default(Alarm)), (server.Write("A", number), pv.Sample.Alarm)));
         Assert.Equal(2, server.Read("B", Message.ControlReal64).Payload[5]);
     }
 

@@ -17,13 +17,16 @@ public sealed class EnvironmentTests
     [InlineData("CA_AUTO_ADDR_LIST=NO;CA_SERVER_PORT=", "")]
     [InlineData("CA_AUTO_ADDR_LIST=\"NO\";CA_ADDR_LIST=\"192.0.2.1, 192.0.2.2,\"", "192.0.2.1:5064 192.0.2.2:5064")]
     [InlineData("CA_AUTO_ADDR_LIST=NO # as at every beamline", "")]
-    public void A_client_searches(string variables, string addresses) => Assert.Equal(addresses, string.Join(' ', CaClientOptions.From(Variables(variables)).SearchAddresses));
+    public void A_client_searches(string variables, string addresses) =>
+        Assert.Equal(addresses, string.Join(' ', CaClientOptions.From(Variables(variables)).SearchAddresses));
 
     [Fact]
     public void A_host_without_a_network_uses_loopback()
     {
         var variables = new EpicsVariables(_ => null, () => []);
-        Assert.Equal("127.0.0.1:5064 127.0.0.1:5065", string.Join(' ', CaClientOptions.From(variables).SearchAddresses.Concat(CaServerOptions.From(variables).BeaconAddresses)));
+        Assert.Equal(
+            "127.0.0.1:5064 127.0.0.1:5065",
+            string.Join(' ', CaClientOptions.From(variables).SearchAddresses.Concat(CaServerOptions.From(variables).BeaconAddresses)));
     }
 
     [Theory]
@@ -34,7 +37,8 @@ public sealed class EnvironmentTests
     public void A_server_listens_and_sends_beacons(string variables, string interfaces, int port, string beacons)
     {
         var options = CaServerOptions.From(Variables(variables));
-        Assert.Equal((interfaces, port, beacons), (string.Join(' ', options.Interfaces), options.Port, string.Join(' ', options.BeaconAddresses)));
+        Assert.Equal(
+            (interfaces, port, beacons), (string.Join(' ', options.Interfaces), options.Port, string.Join(' ', options.BeaconAddresses)));
     }
 
     [Theory]
@@ -44,14 +48,19 @@ public sealed class EnvironmentTests
     [InlineData("CA_AUTO_ARRAY_BYTES=NO", 16384)]
     [InlineData("CA_AUTO_ARRAY_BYTES=NO;CA_MAX_ARRAY_BYTES=20000", 20000)]
     public void The_array_limit_binds_only_when_arrays_are_not_sized_automatically(string variables, int bytes) =>
-        Assert.Equal((bytes, bytes), (CaClientOptions.From(Variables(variables)).MaxMessageBytes, CaServerOptions.From(Variables(variables)).MaxMessageBytes));
+        Assert.Equal(
+            (bytes, bytes),
+            (CaClientOptions.From(Variables(variables)).MaxMessageBytes, CaServerOptions.From(Variables(variables)).MaxMessageBytes));
 
     [Fact]
     public void The_other_variables_are_read()
     {
-        var variables = Variables("CA_CONN_TMO=2.5;CA_MAX_SEARCH_PERIOD=300;CA_NAME_SERVERS=192.0.2.1;CA_MCAST_TTL=4;CA_BEACON_PERIOD=3;CAS_IGNORE_ADDR_LIST=192.0.2.9");
+        var variables = Variables(
+            "CA_CONN_TMO=2.5;CA_MAX_SEARCH_PERIOD=300;CA_NAME_SERVERS=192.0.2.1;CA_MCAST_TTL=4;CA_BEACON_PERIOD=3;CAS_IGNORE_ADDR_LIST=192.0.2.9");
         var (client, server) = (CaClientOptions.From(variables), CaServerOptions.From(variables));
-        Assert.Equal((2.5, 300, "192.0.2.1:5064", 4), (client.ConnectionTimeout.TotalSeconds, client.MaxSearchPeriod.TotalSeconds, $"{client.NameServers.Single()}", client.MulticastTtl));
+        Assert.Equal(
+            (2.5, 300, "192.0.2.1:5064", 4),
+            (client.ConnectionTimeout.TotalSeconds, client.MaxSearchPeriod.TotalSeconds, $"{client.NameServers.Single()}", client.MulticastTtl));
         Assert.Equal((3, "192.0.2.9", 4), (server.BeaconPeriod.TotalSeconds, $"{server.IgnoredAddresses.Single()}", server.MulticastTtl));
     }
 
@@ -63,7 +72,9 @@ public sealed class EnvironmentTests
     [InlineData("CA_ADDR_LIST", ":5064")]
     [InlineData("CA_NAME_SERVERS", "::1")]
     public void A_bad_value_is_named(string name, string value) =>
-        Assert.StartsWith($"EPICS_{name}: '{value}' is not", Assert.Throws<FormatException>(() => CaClientOptions.From(Variables($"{name}={value}"))).Message);
+        Assert.StartsWith(
+            $"EPICS_{name}: '{value}' is not",
+            Assert.Throws<FormatException>(() => CaClientOptions.From(Variables($"{name}={value}"))).Message);
 
     [Fact]
     public void The_daemon_passes_over_a_bad_value_with_a_warning()

@@ -114,14 +114,21 @@ public sealed class LibCaTests
     public async Task Libca_finds_the_server_as_a_name_server()
     {
         await using var server = new CaServer([Writable("A")], Loopback.Server());
-        await LibCa.RunAsync($"import os\nos.environ['EPICS_CA_NAME_SERVERS'] = '127.0.0.1:{server.Port}'\nassert ca.get(connect('A'), timeout=60) == 0");
+        await LibCa.RunAsync(
+            $"import os\nos.environ['EPICS_CA_NAME_SERVERS'] = '127.0.0.1:{server.Port}'\nassert ca.get(connect('A'), timeout=60) == 0");
     }
 
     [Fact]
     public async Task Archiver_display_gateway_and_link_get_what_they_ask_for()
     {
         const string LongName = "SR:OPS{AIA:1}A-Name-Of-More-Than-Forty-Bytes-I";
-        ServedPv[] pvs = [Writable(LongName, properties: Described), Writable("ARRAY", PvType.Real64, 300, Described), Writable("MODE", PvType.Choice, 1, Described), Writable("SEQ", PvType.Integer32, 1, Described)];
+        ServedPv[] pvs =
+        [
+            Writable(LongName, properties: Described),
+            Writable("ARRAY", PvType.Real64, 300, Described),
+            Writable("MODE", PvType.Choice, 1, Described),
+            Writable("SEQ", PvType.Integer32, 1, Described),
+        ];
         Array.ForEach(pvs, pv => pv.Post(new(1)));
         await using var server = new CaServer(pvs, Loopback.Server());
         await LibCa.RunAsync(

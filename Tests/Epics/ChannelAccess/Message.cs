@@ -29,7 +29,9 @@ internal sealed record Message(Command Command, int Type = 0, uint Count = 0, ui
         while (!bytes.IsEmpty)
         {
             var extended = ReadUInt16BigEndian(bytes[2..]) == 0xFFFF;
-            var (start, size, count) = extended ? (24, ReadInt32BigEndian(bytes[16..]), ReadUInt32BigEndian(bytes[20..])) : (16, ReadUInt16BigEndian(bytes[2..]), ReadUInt16BigEndian(bytes[6..]));
+            var (start, size, count) = extended
+                ? (24, ReadInt32BigEndian(bytes[16..]), ReadUInt32BigEndian(bytes[20..]))
+                : (16, ReadUInt16BigEndian(bytes[2..]), ReadUInt16BigEndian(bytes[6..]));
             Assert.Equal(0, size % 8);
             messages.Add(new((Command)ReadUInt16BigEndian(bytes), ReadUInt16BigEndian(bytes[4..]), count, ReadUInt32BigEndian(bytes[8..]), ReadUInt32BigEndian(bytes[12..]))
             {
@@ -42,7 +44,8 @@ internal sealed record Message(Command Command, int Type = 0, uint Count = 0, ui
         return messages;
     }
 
-    public static Message Create(string name, uint clientId = 1) => new Message(Command.CreateChannel, First: clientId, Second: 13).With(name);
+    public static Message Create(string name, uint clientId = 1) =>
+        new Message(Command.CreateChannel, First: clientId, Second: 13).With(name);
 
     public static Message Search(string name, uint id, int replyFlag = 5) => new Message(Command.Search, replyFlag, 13, id, id).With(name);
 
@@ -51,17 +54,22 @@ internal sealed record Message(Command Command, int Type = 0, uint Count = 0, ui
 
     public Message With(string text) => this with { Payload = Encoding.UTF8.GetBytes(text + '\0') };
 
-    public Message With(params double[] numbers) => this with { Payload = [.. numbers.SelectMany(number => BigEndian(BitConverter.DoubleToUInt64Bits(number), 8))] };
+    public Message With(params double[] numbers) =>
+        this with { Payload = [.. numbers.SelectMany(number => BigEndian(BitConverter.DoubleToUInt64Bits(number), 8))] };
 
     public byte[] ToBytes()
     {
         var size = (uint)(Payload.Length + 7) / 8 * 8;
         return
         [
-            .. BigEndian((ulong)Command, 2), .. BigEndian(IsExtended ? 0xFFFF : size, 2), .. BigEndian((ulong)Type, 2), .. BigEndian(IsExtended ? 0 : Count, 2),
-            .. BigEndian(First, 4), .. BigEndian(Second, 4), .. IsExtended ? BigEndian(((ulong)size << 32) | Count, 8) : [], .. Payload, .. new byte[size - Payload.Length],
+            .. BigEndian((ulong)Command, 2), .. BigEndian(IsExtended ? 0xFFFF : size, 2), .. BigEndian((ulong)Type, 2),
+            .. BigEndian(IsExtended ? 0 : Count, 2),
+            .. BigEndian(First, 4), .. BigEndian(Second, 4), .. IsExtended
+                ? BigEndian(((ulong)size << 32) | Count, 8)
+                : [], .. Payload, .. new byte[size - Payload.Length],
         ];
     }
 
-    private static IEnumerable<byte> BigEndian(ulong value, int bytes) => Enumerable.Range(1, bytes).Select(i => (byte)(value >> (8 * (bytes - i))));
+    private static IEnumerable<byte> BigEndian(ulong value, int bytes) =>
+        Enumerable.Range(1, bytes).Select(i => (byte)(value >> (8 * (bytes - i))));
 }

@@ -40,7 +40,13 @@ public sealed class ReconnectionTests : IDisposable
         Sample? native = null, asDouble = null;
         client.Subscribe("A", sample => native = sample);
         client.Subscribe("A", sample => asDouble = sample, PvType.Real64);
-        (PvType Type, PvValue Value, double Number)[] lives = [(PvType.Real64, new(1.5), 1.5), (PvType.Text, new("2.5"), 2.5), (PvType.Integer16, new(3, 4), 3), (PvType.Text, new("off"), double.NaN)];
+        (PvType Type, PvValue Value, double Number)[] lives =
+        [
+            (PvType.Real64, new(1.5), 1.5),
+            (PvType.Text, new("2.5"), 2.5),
+            (PvType.Integer16, new(3, 4), 3),
+            (PvType.Text, new("off"), double.NaN),
+        ];
 
         foreach (var (type, value, number) in lives)
         {
@@ -58,7 +64,8 @@ public sealed class ReconnectionTests : IDisposable
         var pv = Pv("A", 1);
         await using var server = new CaServer([pv], Loopback.Server());
         using var tunnel = new Tunnel(server.Port);
-        await using var client = new CaClient(Loopback.Client() with { NameServers = [tunnel.Entrance], ConnectionTimeout = TimeSpan.FromMilliseconds(500) }, _log);
+        await using var client = new CaClient(
+            Loopback.Client() with { NameServers = [tunnel.Entrance], ConnectionTimeout = TimeSpan.FromMilliseconds(500) }, _log);
         var watch = new Watch(client, "A");
         await watch.ReachesAsync(1);
 
@@ -116,7 +123,9 @@ public sealed class ReconnectionTests : IDisposable
     [Fact]
     public async Task Searches_that_cannot_leave_or_reach_a_closed_port_harm_no_other()
     {
-        await using var server = new CaServer([Pv("A", 1), Pv("B", 2)], Loopback.Server() with { BeaconAddresses = [new(IPAddress.Loopback, 0), new(IPAddress.Loopback, _port)] });
+        await using var server = new CaServer(
+            [Pv("A", 1), Pv("B", 2)],
+            Loopback.Server() with { BeaconAddresses = [new(IPAddress.Loopback, 0), new(IPAddress.Loopback, _port)] });
         await using var client = new CaClient(Loopback.Client(0, _port, server.Port));
         await new Watch(client, "A").ReachesAsync(1);
         await new Watch(client, "B").ReachesAsync(2);
@@ -144,7 +153,9 @@ public sealed class ReconnectionTests : IDisposable
     {
         using var repeater = new UdpClient(new IPEndPoint(IPAddress.Loopback, _port));
         await using var client = new CaClient(Loopback.Client() with { RepeaterPort = _port });
-        Assert.Equal((Command.RepeaterRegister, 0, 0u, 0u, 0x7F000001u), Message.Parse((await repeater.ReceiveAsync(Eventually.Deadline)).Buffer).Single().Head);
+        Assert.Equal(
+            (Command.RepeaterRegister, 0, 0u, 0u, 0x7F000001u),
+            Message.Parse((await repeater.ReceiveAsync(Eventually.Deadline)).Buffer).Single().Head);
     }
 
     [Fact]

@@ -39,7 +39,9 @@ internal sealed class ServerConversation
 
     public Message Read(string name, int type, uint count = 0) => Ask(new(Command.ReadNotify, type, count, Open(name)));
 
-    public CaStatus Write(string name, string text) => (CaStatus)Ask(new Message(Command.WriteNotify, Message.Text, 1, Open(name)).With(text)).First;
+    public CaStatus Write(string name, string text) =>
+        (CaStatus)Ask(new Message(Command.WriteNotify, Message.Text, 1, Open(name)).With(text)).First;
 
-    public CaStatus Write(string name, params double[] numbers) => (CaStatus)Ask(new Message(Command.WriteNotify, Message.Real64, (uint)numbers.Length, Open(name)).With(numbers)).First;
+    public CaStatus Write(string name, params double[] numbers) =>
+        (CaStatus)Ask(new Message(Command.WriteNotify, Message.Real64, (uint)numbers.Length, Open(name)).With(numbers)).First;
 }

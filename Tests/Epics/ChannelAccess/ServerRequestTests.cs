@@ -18,7 +18,8 @@ public sealed class ServerRequestTests
         var replies = server.Say(Message.Create("RESULT", 7), Message.Create("KNOB.VAL", 8), Message.Create("KNOB.NOPE", 9));
 
         Assert.Equal(
-            [(Command.AccessRights, 0, 0u, 7u, 1u), (Command.CreateChannel, 5, 100_000u, 7u, 1u), (Command.AccessRights, 0, 0u, 8u, 3u), (Command.CreateChannel, 6, 1u, 8u, 2u), (Command.CreateChannelFailed, 0, 0u, 9u, 0u)],
+            [(Command.AccessRights, 0, 0u, 7u, 1u), (Command.CreateChannel, 5, 100_000u, 7u, 1u),
+                (Command.AccessRights, 0, 0u, 8u, 3u), (Command.CreateChannel, 6, 1u, 8u, 2u), (Command.CreateChannelFailed, 0, 0u, 9u, 0u)],
             replies.Select(reply => reply.Head));
         Assert.Equal([false, true, false, false, false], replies.Select(reply => reply.IsExtended));
     }
@@ -36,7 +37,12 @@ public sealed class ServerRequestTests
     public void Echoes_syncs_and_clears_come_back_and_a_small_request_may_be_extended()
     {
         var server = new ServerConversation(Writable("A"));
-        Message[] requests = [new(Command.Echo) { IsExtended = true }, new(Command.ReadSync), new(Command.ClearChannel, First: server.Open("A"), Second: 1)];
+        Message[] requests =
+        [
+            new(Command.Echo) { IsExtended = true },
+            new(Command.ReadSync),
+            new(Command.ClearChannel, First: server.Open("A"), Second: 1),
+        ];
         Assert.Equal(requests.Select(request => request.Head), server.Say(requests).Select(reply => reply.Head));
     }
 
@@ -94,7 +100,11 @@ public sealed class ServerRequestTests
     [Fact]
     public void Results_fields_and_strangers_cannot_write_and_are_logged_once()
     {
-        var guarded = new ServedPv("GUARDED", PvType.Real64) { OnWrite = (_, _) => Assert.Fail("written"), MayWrite = client => !IPAddress.IsLoopback(client) };
+        var guarded = new ServedPv("GUARDED", PvType.Real64)
+        {
+            OnWrite = (_, _) => Assert.Fail("written"),
+            MayWrite = client => !IPAddress.IsLoopback(client),
+        };
         var server = new ServerConversation(new ServedPv("RESULT", PvType.Real64), guarded, Writable("KNOB"));
         Assert.All(["RESULT", "GUARDED", "KNOB.HIHI"], name =>
         {
@@ -107,7 +117,10 @@ public sealed class ServerRequestTests
     [Fact]
     public void A_plain_write_is_answered_only_when_it_fails_and_then_with_the_reason()
     {
-        var pv = new ServedPv("A", PvType.Real64) { OnWrite = (value, _) => ArgumentOutOfRangeException.ThrowIfNegative(value.Number, "current") };
+        var pv = new ServedPv("A", PvType.Real64)
+        {
+            OnWrite = (value, _) => ArgumentOutOfRangeException.ThrowIfNegative(value.Number, "current"),
+        };
         var server = new ServerConversation(pv);
         var write = new Message(Command.Write, Message.Real64, 1, server.Open("A"), 1);
         Assert.Empty(server.Say(write.With(2)));
@@ -132,7 +145,8 @@ public sealed class ServerRequestTests
     public void A_bad_request_gets_an_error_and_the_circuit_goes_on(int command, int type, uint count, int payloadBytes, uint status)
     {
         var server = new ServerConversation(Writable("A"));
-        var replies = server.Say(new((Command)command, type, count, server.Open("A")) { Payload = new byte[payloadBytes] }, new(Command.Echo));
+        var replies = server.Say(
+            new((Command)command, type, count, server.Open("A")) { Payload = new byte[payloadBytes] }, new(Command.Echo));
         Assert.Equal([(Command.Error, status), (Command.Echo, 0u)], replies.Select(reply => (reply.Command, reply.Second)));
     }
 
@@ -147,8 +161,10 @@ public sealed class ServerRequestTests
     [Fact]
     public void A_search_over_the_circuit_answers_a_miss_only_when_asked_to()
     {
-        var replies = new ServerConversation(Writable("A")).Say(Message.Search("A", 1), Message.Search("B", 2), Message.Search("B", 3, replyFlag: 10));
-        Assert.Equal([(Command.Search, TcpPort, 0u, uint.MaxValue, 1u), (Command.NotFound, 10, 13u, 3u, 3u)], replies.Select(reply => reply.Head));
+        var replies = new ServerConversation(Writable("A"))
+            .Say(Message.Search("A", 1), Message.Search("B", 2), Message.Search("B", 3, replyFlag: 10));
+        Assert.Equal(
+            [(Command.Search, TcpPort, 0u, uint.MaxValue, 1u), (Command.NotFound, 10, 13u, 3u, 3u)], replies.Select(reply => reply.Head));
     }
 
     [Fact]
@@ -156,10 +172,14 @@ public sealed class ServerRequestTests
     {
         var (directory, reply) = (new PvDirectory([Writable("SR:C01{BPM:1}X")]) { TcpPort = TcpPort }, new ArrayBufferWriter<byte>());
         var version = new Message(Command.Version, 1, 13, 42);
-        directory.Answer(Message.Join(version, Message.Search("SR:C01{BPM:1}X.NOPE", 1, replyFlag: 10), Message.Search("SR:C01{BPM:1}X.PREC$", 2)), reply);
+        directory.Answer(
+            Message.Join(version, Message.Search("SR:C01{BPM:1}X.NOPE", 1, replyFlag: 10), Message.Search("SR:C01{BPM:1}X.PREC$", 2)),
+            reply);
         Assert.Equal(0, reply.WrittenCount);
 
-        directory.Answer(Message.Join(version, Message.Search("SR:C01{BPM:1}X", 3), Message.Search("B", 4), Message.Search("SR:C01{BPM:1}X.DESC$", 5)), reply);
+        directory.Answer(
+            Message.Join(version, Message.Search("SR:C01{BPM:1}X", 3), Message.Search("B", 4), Message.Search("SR:C01{BPM:1}X.DESC$", 5)),
+            reply);
 
         var found = new Message(Command.Search, TcpPort, 0, uint.MaxValue) { Payload = [0, 13] };
         Assert.Equal(Message.Join(version, found with { Second = 3 }, found with { Second = 5 }), reply.WrittenSpan.ToArray());
@@ -171,9 +191,13 @@ public sealed class ServerRequestTests
         var server = new ServerConversation(new CaServerOptions { MaxMessageBytes = 16384 }, Writable("A", capacity: 3000));
         var channel = server.Open("A");
 
-        var replies = server.Say(new Message(Command.Write, 6, 2049, channel).With(new double[2049]), new(Command.ReadNotify, 6, 2049, channel), new(Command.ReadNotify, 6, 2048, channel));
+        var replies = server.Say(
+            new Message(Command.Write, 6, 2049, channel).With(new double[2049]),
+            new(Command.ReadNotify, 6, 2049, channel),
+            new(Command.ReadNotify, 6, 2048, channel));
 
-        Assert.Equal([(Command.Error, 72u), (Command.Error, 72u), (Command.ReadNotify, 0u)], replies.Select(reply => (reply.Command, reply.Second)));
+        Assert.Equal(
+            [(Command.Error, 72u), (Command.Error, 72u), (Command.ReadNotify, 0u)], replies.Select(reply => (reply.Command, reply.Second)));
     }
 
     [Fact]
@@ -182,7 +206,9 @@ public sealed class ServerRequestTests
         var server = new ServerConversation(new CaServerOptions { MaxChannels = 2 }, Writable("A"));
         var (first, second) = (server.Open("A"), server.Open("A"));
         server.Say(Message.Subscribe(first, 1), Message.Subscribe(first, 2));
-        Assert.Equal([Command.CreateChannelFailed, Command.Error], server.Say(Message.Create("A"), Message.Subscribe(second, 3)).Select(reply => reply.Command));
+        Assert.Equal(
+            [Command.CreateChannelFailed, Command.Error],
+            server.Say(Message.Create("A"), Message.Subscribe(second, 3)).Select(reply => reply.Command));
 
         server.Say(new Message(Command.ClearChannel, First: first));
 
@@ -194,7 +220,9 @@ public sealed class ServerRequestTests
     {
         var server = new ServerConversation(new CaServerOptions { MaxQueuedBytes = 10_000 }, Writable("A", capacity: 1000));
         var channel = server.Open("A");
-        Assert.False(server.Circuit.Feed(Message.Join(Enumerable.Range(0, 100).Select(id => new Message(Command.ReadNotify, 6, 1000, channel, (uint)id)))));
+        Assert.False(
+            server.Circuit.Feed(
+                Message.Join(Enumerable.Range(0, 100).Select(id => new Message(Command.ReadNotify, 6, 1000, channel, (uint)id)))));
 
         var replies = server.Circuit.Drain();
         Assert.Equal(3, replies.Count);

@@ -22,7 +22,9 @@ public sealed class ServerSocketTests : IDisposable
         await using var writer = new CaWriter(Loopback.Client(server.Port));
         foreach (var type in types)
         {
-            var value = type == PvType.Text ? new PvValue([.. Enumerable.Range(1, length).Select(i => $"µ{i}")]) : new([.. Enumerable.Range(1, length).Select(i => i % 251.0)]);
+            var value = type == PvType.Text
+                ? new PvValue([.. Enumerable.Range(1, length).Select(i => $"µ{i}")])
+                : new([.. Enumerable.Range(1, length).Select(i => i % 251.0)]);
             await writer.WriteAsync($"{type}", value, Eventually.Deadline);
             Assert.Equal(value, (await client.ReadAsync($"{type}", null, Eventually.Deadline)).Sample.Value);
         }
@@ -31,17 +33,33 @@ public sealed class ServerSocketTests : IDisposable
     [Fact]
     public async Task Our_client_reads_properties_and_is_told_why_a_request_fails()
     {
-        var properties = new PvProperties { Units = "mm", Precision = 4, DisplayRange = (-1, 2), ControlRange = (-3, 4), MinorLimits = (-5, 6), MajorLimits = (-7, 8) };
-        await using var server = new CaServer([new("A", PvType.Real64, 1, properties), Writable("B", PvType.Choice, 1, new() { Labels = ["Off", "On"] })], Loopback.Server());
+        var properties = new PvProperties
+        {
+            Units = "mm",
+            Precision = 4,
+            DisplayRange = (-1, 2),
+            ControlRange = (-3, 4),
+            MinorLimits = (-5, 6),
+            MajorLimits = (-7, 8),
+        };
+        await using var server = new CaServer(
+            [new("A", PvType.Real64, 1, properties), Writable("B", PvType.Choice, 1, new() { Labels = ["Off", "On"] })], Loopback.Server());
         await using var client = new CaClient(Loopback.Client(server.Port));
         await using var writer = new CaWriter(Loopback.Client(server.Port));
 
-        Assert.Equal((new(new(0), new(AlarmSeverity.Invalid, AlarmStatus.Udf), default), properties), await client.ReadAsync("A", null, Eventually.Deadline));
+        Assert.Equal(
+            (new(new(0), new(AlarmSeverity.Invalid, AlarmStatus.Udf), default), properties),
+            await client.ReadAsync("A", null, Eventually.Deadline));
         Assert.Equal(["Off", "On"], (await client.ReadAsync("B", null, Eventually.Deadline)).Properties.Labels);
-        Assert.EndsWith("GetFailed", (await Assert.ThrowsAsync<IOException>(() => client.ReadAsync("A.NAME", PvType.Real64, Eventually.Deadline))).Message);
-        Assert.EndsWith("NoWriteAccess", (await Assert.ThrowsAsync<IOException>(() => writer.WriteAsync("A", new(1), Eventually.Deadline))).Message);
-        Assert.EndsWith("PutFailed", (await Assert.ThrowsAsync<IOException>(() => writer.WriteAsync("B", new("Maybe"), Eventually.Deadline))).Message);
-        Assert.EndsWith("BadCount", (await Assert.ThrowsAsync<IOException>(() => writer.WriteAsync("B", new(0, 1), Eventually.Deadline))).Message);
+        Assert.EndsWith(
+            "GetFailed",
+            (await Assert.ThrowsAsync<IOException>(() => client.ReadAsync("A.NAME", PvType.Real64, Eventually.Deadline))).Message);
+        Assert.EndsWith(
+            "NoWriteAccess", (await Assert.ThrowsAsync<IOException>(() => writer.WriteAsync("A", new(1), Eventually.Deadline))).Message);
+        Assert.EndsWith(
+            "PutFailed", (await Assert.ThrowsAsync<IOException>(() => writer.WriteAsync("B", new("Maybe"), Eventually.Deadline))).Message);
+        Assert.EndsWith(
+            "BadCount", (await Assert.ThrowsAsync<IOException>(() => writer.WriteAsync("B", new(0, 1), Eventually.Deadline))).Message);
     }
 
     [Fact]
@@ -107,7 +125,11 @@ public sealed class ServerSocketTests : IDisposable
         using var udp = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
         var (random, garbage) = (new Random(6), new byte[200]);
         using (Connect(server, Message.Create("A").ToBytes()[..20]))
-        using (Connect(server, Message.Join([Message.Create("A"), .. Enumerable.Repeat(new Message(Command.ReadNotify, 6, 100_000, 1) { IsExtended = true }, 1000)])))
+        using (
+            Connect(
+                server,
+                Message.Join(
+                    [Message.Create("A"), .. Enumerable.Repeat(new Message(Command.ReadNotify, 6, 100_000, 1) { IsExtended = true }, 1000)])))
         {
             for (var attempt = 0; attempt < 10; attempt++)
             {
@@ -131,9 +153,16 @@ public sealed class ServerSocketTests : IDisposable
         const int Writers = 50;
         using var release = new ManualResetEventSlim();
         var hanging = 0;
-        var knob = new ServedPv("KNOB", PvType.Real64) { OnWrite = (_, _) => Assert.True(Interlocked.Increment(ref hanging) > 0 && release.Wait(Eventually.Patience)) };
+        var knob = new ServedPv("KNOB", PvType.Real64)
+        {
+            OnWrite = (_, _) => Assert.True(Interlocked.Increment(ref hanging) > 0 && release.Wait(Eventually.Patience)),
+        };
         await using var server = new CaServer([knob, Writable("A")], Loopback.Server());
-        TcpClient[] writers = [.. Enumerable.Range(0, Writers).Select(_ => Connect(server, Message.Join(Message.Create("KNOB"), new Message(Command.Write, 6, 1, 1).With(1))))];
+        TcpClient[] writers =
+        [
+            .. Enumerable.Range(0, Writers)
+                .Select(_ => Connect(server, Message.Join(Message.Create("KNOB"), new Message(Command.Write, 6, 1, 1).With(1)))),
+        ];
         await Eventually.TrueAsync(() => hanging == Writers);
 
         await using var client = new CaClient(Loopback.Client(server.Port));
@@ -178,10 +207,16 @@ public sealed class ServerSocketTests : IDisposable
     public async Task Beacons_count_up_and_give_the_port_and_address()
     {
         using var repeater = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
-        await using var server = new CaServer([], Loopback.Server() with { BeaconAddresses = [(IPEndPoint)repeater.Client.LocalEndPoint!], BeaconPeriod = TimeSpan.FromMilliseconds(50) });
+        await using var server = new CaServer(
+            [],
+            Loopback.Server()
+                with
+            { BeaconAddresses = [(IPEndPoint)repeater.Client.LocalEndPoint!], BeaconPeriod = TimeSpan.FromMilliseconds(50) });
         for (var counter = 0u; counter < 15; counter++)
         {
-            Assert.Equal((Command.Beacon, 13, (uint)server.Port, counter, 0x7F000001u), Message.Parse((await repeater.ReceiveAsync(Eventually.Deadline)).Buffer).Single().Head);
+            Assert.Equal(
+                (Command.Beacon, 13, (uint)server.Port, counter, 0x7F000001u),
+                Message.Parse((await repeater.ReceiveAsync(Eventually.Deadline)).Buffer).Single().Head);
         }
     }
 
@@ -192,7 +227,8 @@ public sealed class ServerSocketTests : IDisposable
         await using var first = new CaServer([Writable("A")], options);
         await using var second = new CaServer([Writable("B")], options, _log);
         Assert.Contains($"circuits use port {second.TcpPort}", Assert.Single(_log.Lines));
-        await using var byTcp = new CaClient(Loopback.Client() with { NameServers = [new(IPAddress.Loopback, first.TcpPort), new(IPAddress.Loopback, second.TcpPort)] });
+        await using var byTcp = new CaClient(
+            Loopback.Client() with { NameServers = [new(IPAddress.Loopback, first.TcpPort), new(IPAddress.Loopback, second.TcpPort)] });
         await Task.WhenAll(new Watch(byTcp, "A").ReachesAsync(0), new Watch(byTcp, "B").ReachesAsync(0));
 
         await first.DisposeAsync();
@@ -205,13 +241,16 @@ public sealed class ServerSocketTests : IDisposable
     public async Task A_port_that_may_not_be_shared_is_an_error()
     {
         await using var first = new CaServer([], Loopback.Server());
-        Assert.EndsWith($"port {first.Port}: the port is in use", Assert.Throws<IOException>(() => new CaServer([], Loopback.Server(first.Port))).Message);
+        Assert.EndsWith(
+            $"port {first.Port}: the port is in use",
+            Assert.Throws<IOException>(() => new CaServer([], Loopback.Server(first.Port))).Message);
     }
 
     [Fact]
     public async Task Searches_from_an_ignored_host_get_no_answer()
     {
-        await using var deaf = new CaServer([Writable("A"), Writable("B")], Loopback.Server() with { IgnoredAddresses = [IPAddress.Loopback] });
+        await using var deaf = new CaServer(
+            [Writable("A"), Writable("B")], Loopback.Server() with { IgnoredAddresses = [IPAddress.Loopback] });
         await using var other = new CaServer([Writable("A")], Loopback.Server());
         await using var client = new CaClient(Loopback.Client(deaf.Port, other.Port), _log);
         var unheard = new Watch(client, "B");

@@ -95,12 +95,14 @@ public sealed class StreamPropertyTests
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, MostBytesAllocated);
     }
 
-    private static IEnumerable<byte[][]> Splits(byte[] stream) => Enumerable.Range(0, stream.Length).Select(at => (byte[][])[stream[..at], stream[at..]]).Append([.. stream.Chunk(1)]);
+    private static IEnumerable<byte[][]> Splits(byte[] stream) =>
+        Enumerable.Range(0, stream.Length).Select(at => (byte[][])[stream[..at], stream[at..]]).Append([.. stream.Chunk(1)]);
 
     private static void ForMutantsOf(byte[] stream, Action<byte[]> feed)
     {
         var survivors = 0;
-        var mutations = Gen.Select(Gen.Int[0, stream.Length - 1], Gen.OneOf(Gen.Byte, Gen.Byte[0, 40], Gen.Const(byte.MaxValue)), Gen.Int[1, 2]).Array[1, 4];
+        var mutations = Gen.Select(
+            Gen.Int[0, stream.Length - 1], Gen.OneOf(Gen.Byte, Gen.Byte[0, 40], Gen.Const(byte.MaxValue)), Gen.Int[1, 2]).Array[1, 4];
         mutations.Check(Mutants, edits =>
         {
             byte[] bytes = [.. stream];
@@ -123,7 +125,8 @@ public sealed class StreamPropertyTests
     }
 
     private static ServedPv[] Pvs() =>
-        [ServerConversation.Writable("ARRAY", capacity: 30, properties: new() { Description = "An array" }), ServerConversation.Writable("MODE", PvType.Choice, properties: new() { Labels = ["Off", "On"] })];
+        [ServerConversation.Writable("ARRAY", capacity: 30, properties: new() { Description = "An array" }),
+            ServerConversation.Writable("MODE", PvType.Choice, properties: new() { Labels = ["Off", "On"] })];
 
     private static ServerCircuit Server() => new ServerConversation(new CaServerOptions { MaxMessageBytes = 480 }, Pvs()).Circuit;
 

@@ -49,7 +49,9 @@ public sealed class SubscriptionTests
         pv.Post(new(1), Minor);
         pv.Properties = pv.Properties with { Units = "mm" };
 
-        Assert.Equal([("SEVR", "MINOR"), ("EGU", "mm"), ("HIHI", "0")], server.Circuit.Drain().Select(update => (fields[update.Second], update.String)));
+        Assert.Equal(
+            [("SEVR", "MINOR"), ("EGU", "mm"), ("HIHI", "0")],
+            server.Circuit.Drain().Select(update => (fields[update.Second], update.String)));
         Assert.Equal("mm\0"u8, server.Read("A.HIHI", Message.ControlReal64).Payload.AsSpan(8, 3));
     }
 
@@ -76,7 +78,9 @@ public sealed class SubscriptionTests
 
         Assert.Equal(Command.Echo, server.Ask(new(Command.Echo)).Command);
         Assert.Equal(2, server.Read("PV0", Message.Real64).Number);
-        Assert.Equal([.. Enumerable.Range(1, 19).Select(id => (id, 1.0)), (0, 2.0)], server.Say(new Message(Command.EventsOn)).Select(update => ((int)update.Second, update.Number)));
+        Assert.Equal(
+            [.. Enumerable.Range(1, 19).Select(id => (id, 1.0)), (0, 2.0)],
+            server.Say(new Message(Command.EventsOn)).Select(update => ((int)update.Second, update.Number)));
     }
 
     [Theory]
@@ -148,7 +152,8 @@ public sealed class SubscriptionTests
         var (first, second) = (server.Open("A"), server.Open("A"));
 
         var replies = server.Say(
-            new(Command.EventsOff), Message.Subscribe(first, 1), Message.Subscribe(second, 2), new(Command.EventCancel, 20, 0, first, 1), new(Command.ClearChannel, First: second), new(Command.EventsOn));
+            new(Command.EventsOff), Message.Subscribe(first, 1), Message.Subscribe(second, 2), new(Command.EventCancel, 20, 0, first, 1),
+            new(Command.ClearChannel, First: second), new(Command.EventsOn));
 
         Assert.Equal([(Command.EventAdd, 0), (Command.ClearChannel, 0)], replies.Select(reply => (reply.Command, reply.Payload.Length)));
         server.Say(Message.Subscribe(first, 3));
@@ -174,7 +179,11 @@ public sealed class SubscriptionTests
         var channel = server.Open("A");
         for (var cycle = 0; cycle < 50; cycle++)
         {
-            server.Say(Message.Subscribe(channel, 1), new(Command.EventCancel, 20, 0, channel, 1), Message.Subscribe(channel, 1), Message.Subscribe(channel, 1));
+            server.Say(
+                Message.Subscribe(channel, 1),
+                new(Command.EventCancel, 20, 0, channel, 1),
+                Message.Subscribe(channel, 1),
+                Message.Subscribe(channel, 1));
         }
 
         pv.Post(new(3));

@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace Aia.Tests.Epics.ChannelAccess;
 
-/// <summary>Forwards TCP to a port on loopback. While frozen it accepts connections and passes nothing on, as a stopped process does.</summary>
+/// <summary>
+/// Forwards TCP to a port on loopback. While frozen it accepts connections and passes nothing on, as a stopped process does.
+/// </summary>
 internal sealed class Tunnel : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);

@@ -12,5 +12,6 @@ internal sealed class Watch
 
     public IEnumerable<double?> Heard => _heard;
 
-    public Task ReachesAsync(double? number) => Eventually.TrueAsync(() => _heard.ToArray() is [.., var last] && last == number, () => $"{number} after {string.Join(' ', _heard)}");
+    public Task ReachesAsync(double? number) => Eventually.TrueAsync(
+        () => _heard.ToArray() is [.., var last] && last == number, () => $"{number} after {string.Join(' ', _heard)}");
 }

@@ -6,7 +6,8 @@ namespace Aia.Tests.Epics.History;
 public class TimeReaderTests
 {
     /// <summary>Central Europe's rule, written out so that the tests need no zone database.</summary>
-    private static readonly TimeZoneInfo Berlin = TimeZoneInfo.CreateCustomTimeZone("Berlin", TimeSpan.FromHours(1), "Berlin", "CET", "CEST",
+    private static readonly TimeZoneInfo Berlin =
+        TimeZoneInfo.CreateCustomTimeZone("Berlin", TimeSpan.FromHours(1), "Berlin", "CET", "CEST",
     [
         TimeZoneInfo.AdjustmentRule.CreateAdjustmentRule(
             DateTime.MinValue.Date,
@@ -83,5 +84,7 @@ public class TimeReaderTests
 
     [Fact]
     public void Summer_time_and_fractions_are_kept() =>
-        Assert.Equal("2024-07-01T10:00:00.1234567+00:00", new TimeReader(Berlin).Read("2024-07-01 12:00:00.123456789", 1).ToString("O", CultureInfo.InvariantCulture));
+        Assert.Equal(
+            "2024-07-01T10:00:00.1234567+00:00",
+            new TimeReader(Berlin).Read("2024-07-01 12:00:00.123456789", 1).ToString("O", CultureInfo.InvariantCulture));
 }

@@ -11,7 +11,8 @@ public class SavedSettingsTests
     [Fact]
     public void Real_burt_files_give_arrays_labels_and_empty_slots()
     {
-        var (simple, labels, classic) = (Burt(Real("burt/simple.snap")), Burt(Real("burt/enum_with_spaces.snap")), Burt(Real("burt/templated_basic.burt.snap")));
+        var (simple, labels, classic) = (
+            Burt(Real("burt/simple.snap")), Burt(Real("burt/enum_with_spaces.snap")), Burt(Real("burt/templated_basic.burt.snap")));
 
         Assert.Null(simple.Time);
         Assert.Equal([1.0, 2.0], simple.Values.Single().Elements);
@@ -23,7 +24,8 @@ public class SavedSettingsTests
     [Fact]
     public void Burt_has_prefixes_comments_and_flag_columns()
     {
-        var snapshot = Burt("--- Start BURT header\nTime: Fri Mar  1 08:00:00 2024\nComments: 50 % done\n--- End BURT header\n% note\nRO A 1 1.5 % why\nB 1 2.5 0 1\nC 1\n");
+        var snapshot = Burt(
+            "--- Start BURT header\nTime: Fri Mar  1 08:00:00 2024\nComments: 50 % done\n--- End BURT header\n% note\nRO A 1 1.5 % why\nB 1 2.5 0 1\nC 1\n");
 
         Assert.Equal(new DateTimeOffset(2024, 3, 1, 8, 0, 0, TimeSpan.Zero), snapshot.Time);
         Assert.Equal([("A", 1.5), ("B", 2.5), ("C", double.NaN)], snapshot.Values.Select(sample => (sample.Pv, sample.Value)));
@@ -35,7 +37,8 @@ public class SavedSettingsTests
 
     [Fact]
     public void A_relative_burt_snapshot_is_refused() =>
-        Assert.Equal(2, Assert.Throws<HistoryException>(() => Burt("--- Start BURT header\nType: Relative\n--- End BURT header\nA 1 1\n")).Line);
+        Assert.Equal(
+            2, Assert.Throws<HistoryException>(() => Burt("--- Start BURT header\nType: Relative\n--- End BURT header\nA 1 1\n")).Line);
 
     [Fact]
     public void A_real_autosave_file_gives_its_time_arrays_and_scalars()
@@ -54,7 +57,8 @@ public class SavedSettingsTests
 
         var values = AutosaveFile.Read(new StringReader(Text + "<END>\n"), _times).Values;
 
-        Assert.Equal([Sample.Lost("A.VAL", default), new("B.VAL", default, 2), Sample.Of("C.DESC", default, "two words")], values.AsEnumerable());
+        Assert.Equal(
+            [Sample.Lost("A.VAL", default), new("B.VAL", default, 2), Sample.Of("C.DESC", default, "two words")], values.AsEnumerable());
         Assert.Contains(".savB", Assert.Throws<HistoryException>(() => AutosaveFile.Read(new StringReader(Text), _times)).Message);
     }
 
@@ -70,7 +74,9 @@ public class SavedSettingsTests
             """"), _times);
 
         Assert.Equal(DateTimeOffset.FromUnixTimeSeconds(1700000000).AddTicks(5), snapshot.Time);
-        Assert.Equal(["A 1.5", "A:RB 1.4", "B On", "C a \"b\" c", "D 2"], snapshot.Values.Select(sample => $"{sample.Pv} {sample.Text ?? (object?)sample.Elements?.Count ?? sample.Value}"));
+        Assert.Equal(
+            ["A 1.5", "A:RB 1.4", "B On", "C a \"b\" c", "D 2"],
+            snapshot.Values.Select(sample => $"{sample.Pv} {sample.Text ?? (object?)sample.Elements?.Count ?? sample.Value}"));
         Assert.Equal(SampleState.Invalid, snapshot.Values[2].State);
     }
 
@@ -79,7 +85,8 @@ public class SavedSettingsTests
     {
         const string Header = "READ_ONLY;VALUE;VALUE_TYPE;PV";
 
-        Assert.Equal(new("A", default, 1.5), SaveAndRestoreFile.Read(new StringReader($"{Header}\n;1,5;double;A\n"), _times).Values.Single());
+        Assert.Equal(
+            new("A", default, 1.5), SaveAndRestoreFile.Read(new StringReader($"{Header}\n;1,5;double;A\n"), _times).Values.Single());
         Assert.True(SaveAndRestoreFile.Recognises(Header));
         Assert.True(SaveAndRestoreFile.Recognises("Pv,Value Type,Value"));
         Assert.False(SaveAndRestoreFile.Recognises("pv,time,value,readback"));
@@ -87,7 +94,10 @@ public class SavedSettingsTests
 
     [Fact]
     public void A_save_and_restore_configuration_is_refused() =>
-        Assert.Contains("no values", Assert.Throws<HistoryException>(() => SaveAndRestoreFile.Read(new StringReader("PV,READBACK,READ_ONLY\nA,,0\n"), _times)).Message);
+        Assert.Contains(
+            "no values",
+            Assert.Throws<HistoryException>(() => SaveAndRestoreFile.Read(new StringReader("PV,READBACK,READ_ONLY\nA,,0\n"), _times))
+                .Message);
 
     [Fact]
     public void The_data_browser_names_only_the_first_column_of_each_group()
@@ -118,7 +128,8 @@ public class SavedSettingsTests
             """), _times, _warnings.Add).ToList();
 
         Assert.Equal(
-            [("C", 0, SampleState.Disconnected), ("A", 0, SampleState.Good), ("A", 10, SampleState.Disconnected), ("W", 20, SampleState.Good), ("A", 20, SampleState.Good), ("U", 20, SampleState.Invalid)],
+            [("C", 0, SampleState.Disconnected), ("A", 0, SampleState.Good), ("A", 10, SampleState.Disconnected),
+                ("W", 20, SampleState.Good), ("A", 20, SampleState.Good), ("U", 20, SampleState.Invalid)],
             samples.Select(sample => (sample.Pv, sample.Time.Second, sample.State)));
         Assert.Equal([1.0, 2.0], samples[3].Elements);
         Assert.Collection(_warnings, skipped => Assert.Contains("line 4", skipped), coarse => Assert.Contains("-g 17", coarse));

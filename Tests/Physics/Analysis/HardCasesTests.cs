@@ -17,7 +17,8 @@ public class HardCasesTests
     public void An_octupole_detunes_as_first_order_theory_says(double tune, double alpha)
     {
         const double AmplitudeM = 5e-4;
-        var analysis = Analyzer.Analyze(ModelRings.Rotation(tune, 0.3, alpha, ModelRings.Thin(3, K3L)), new() { AmplitudesM = [AmplitudeM, -AmplitudeM] });
+        var analysis = Analyzer.Analyze(
+            ModelRings.Rotation(tune, 0.3, alpha, ModelRings.Thin(3, K3L)), new() { AmplitudesM = [AmplitudeM, -AmplitudeM] });
 
         var action = AmplitudeM * AmplitudeM * (1 + (alpha * alpha)) / (2 * ModelRings.BetaM);
         var shift = K3L * ModelRings.BetaM * ModelRings.BetaM * action / (16 * Math.PI);
@@ -36,7 +37,9 @@ public class HardCasesTests
         var options = new AnalysisOptions { AmplitudesM = [0.002, 0.004, 0.005] };
         var cellTunes = Confirm(Analyzer.Analyze(cell, options)).Tunes;
 
-        var detuning = Analyzer.Analyze(cell with { Elements = [.. Enumerable.Repeat(cell.Elements, 11).SelectMany(elements => elements)] }, options).OnMomentum.Detuning;
+        var detuning = Analyzer.Analyze(
+            cell with { Elements = [.. Enumerable.Repeat(cell.Elements, 11).SelectMany(elements => elements)] },
+            options).OnMomentum.Detuning;
 
         Assert.Equal(sign, Math.Sign(detuning[^1].Tune!.Value - crossed));
         Assert.All(detuning.Zip(cellTunes), pair => Assert.Equal((11 * pair.Second!.Value) - 3, pair.First.Tune!.Value, 1e-4));
@@ -77,7 +80,8 @@ public class HardCasesTests
         // The separatrix has a corner on the x axis, at 16π·Δν/(K2L·β), and the opposite side at half of that.
         const double Distance = 5e-4, K2L = 4;
 
-        var aperture = Analyzer.Analyze(ModelRings.Rotation((1 / 3.0) + Distance, 0.41, 0, ModelRings.Thin(2, K2L)), new()).OnMomentum.OutermostTorusAperture!.Value;
+        var aperture = Analyzer.Analyze(ModelRings.Rotation((1 / 3.0) + Distance, 0.41, 0, ModelRings.Thin(2, K2L)), new())
+            .OnMomentum.OutermostTorusAperture!.Value;
 
         var cornerM = 16 * Math.PI * Distance / (K2L * ModelRings.BetaM);
         Assert.Equal(1, Math.Max(aperture.PlusM, aperture.MinusM) / cornerM, 0.05);
@@ -98,7 +102,9 @@ public class HardCasesTests
     {
         var analysis = Analyzer.Analyze(ModelRings.Rotation(0.22, 0.2501, 0, ModelRings.Thin(2, 4)), new());
 
-        var (estimate, tracked) = (Analyzer.EstimateTransverse(analysis)!, Analyzer.Confirm(analysis, new() { FrequencyMap = true }, TestContext.Current.CancellationToken).FrequencyMap!);
+        var (estimate, tracked) = (
+            Analyzer.EstimateTransverse(analysis)!,
+            Analyzer.Confirm(analysis, new() { FrequencyMap = true }, TestContext.Current.CancellationToken).FrequencyMap!);
 
         Assert.Equal("4νy = 1", estimate.Resonance.ToString());
         Assert.InRange(estimate.Aperture!.AreaM2 / tracked.Aperture.AreaM2, 0.5, 2);
@@ -108,12 +114,14 @@ public class HardCasesTests
     public void A_vertical_orbit_lets_a_sum_resonance_end_the_mid_plane_aperture_of_SOLEIL()
     {
         var design = RealRings.Read("soleil/soleil.m");
-        var analysis = Analyzer.Analyze(design with { Elements = design.Elements.Insert(0, new("steer", ElementKind.Corrector) { VerticalKickRad = 1e-5 }) }, new());
+        var analysis = Analyzer.Analyze(
+            design with { Elements = design.Elements.Insert(0, new("steer", ElementKind.Corrector) { VerticalKickRad = 1e-5 }) }, new());
 
         // pyAT tracks the design ring to +24 mm.
         Assert.InRange(Confirm(analysis).Aperture.PlusM, 0.01, 0.02);
         Assert.InRange(Confirm(analysis).Disagreement!.Value, -0.15, 0.15);
-        Assert.DoesNotContain(analysis.OnMomentum.Detuning.Zip(Confirm(analysis).Tunes), pair => pair is { First.Valid: true, Second: null });
+        Assert.DoesNotContain(
+            analysis.OnMomentum.Detuning.Zip(Confirm(analysis).Tunes), pair => pair is { First.Valid: true, Second: null });
     }
 
     [Fact]
@@ -123,7 +131,11 @@ public class HardCasesTests
         var result = Analyzer.Analyze(ModelRings.Rotation(0.21, 0.3, Alpha, ModelRings.Thin(2, 4)), new() { Order = 5 }).OnMomentum;
         var powers = Enumerable.Range(2, 4).SelectMany(degree => Enumerable.Range(0, degree + 1).Select(n => (M: degree - n, N: n)));
 
-        double[] levels = [.. result.OutermostTorus.Select(point => powers.Zip(result.Coefficients, (power, c) => c * Math.Pow(point.XM, power.M) * Math.Pow(point.Px, power.N)).Sum())];
+        double[] levels =
+        [
+            .. result.OutermostTorus.Select(point =>
+                powers.Zip(result.Coefficients, (power, c) => c * Math.Pow(point.XM, power.M) * Math.Pow(point.Px, power.N)).Sum()),
+        ];
 
         Assert.Equal((1 + (Alpha * Alpha)) / ModelRings.BetaM, result.Coefficients[0], 1e-10);
         Assert.Equal(2 * Alpha, result.Coefficients[1], 1e-10);
@@ -134,7 +146,8 @@ public class HardCasesTests
     [Fact]
     public void Outside_the_last_torus_there_is_no_tune()
     {
-        var point = Analyzer.Analyze(ModelRings.Rotation(0.21, 0.3, 0, ModelRings.Thin(2, 4)), new() { AmplitudesM = [0.2] }).OnMomentum.Detuning.Single();
+        var point = Analyzer.Analyze(ModelRings.Rotation(0.21, 0.3, 0, ModelRings.Thin(2, 4)), new() { AmplitudesM = [0.2] })
+            .OnMomentum.Detuning.Single();
 
         Assert.Null(point.Tune);
         Assert.False(point.Valid);
@@ -147,8 +160,10 @@ public class HardCasesTests
 
         Assert.Contains("from 3 to 15", Assert.Throws<InputException>(() => Analyzer.Analyze(ring, new() { Order = 16 })).Message);
         Assert.Contains("fraction", Assert.Throws<InputException>(() => Analyzer.Analyze(ring, new() { Momenta = [1.5] })).Message);
-        Assert.Contains("NOWHERE", Assert.Throws<InputException>(() => Analyzer.Analyze(ring, new() { ObservationPoint = "NOWHERE" })).Message);
+        Assert.Contains(
+            "NOWHERE", Assert.Throws<InputException>(() => Analyzer.Analyze(ring, new() { ObservationPoint = "NOWHERE" })).Message);
     }
 
-    private static TrackedMomentum Confirm(RingAnalysis analysis) => Analyzer.Confirm(analysis, new(), TestContext.Current.CancellationToken).OnMomentum!;
+    private static TrackedMomentum Confirm(RingAnalysis analysis) =>
+        Analyzer.Confirm(analysis, new(), TestContext.Current.CancellationToken).OnMomentum!;
 }

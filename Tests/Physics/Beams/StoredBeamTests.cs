@@ -99,8 +99,11 @@ public class StoredBeamTests
     {
         const double WallM = 2e-3, EmittanceM = 5e-7;
         var lattice = ModelRings.Fodo(0);
-        lattice = lattice with { Elements = lattice.Elements.Insert(
-            40, new("JAW", ElementKind.Marker) { Aperture = new(-1, 1, -WallM, WallM) }) };
+        lattice = lattice with
+        {
+            Elements = lattice.Elements.Insert(
+            40, new("JAW", ElementKind.Marker) { Aperture = new(-1, 1, -WallM, WallM) })
+        };
         var betaM = RingOptics.Solve(lattice).Along()[40].BetaM.Y;
         var injected = new InjectedBeam(default, new(0, EmittanceM), 0, 0) { Point = "sd", Particles = 3000 };
         var result = lattice.Store().Inject(injected, Quick with { PhysicalApertures = true, Turns = 64 }, Cancellation)!;
@@ -130,8 +133,11 @@ public class StoredBeamTests
     public void A_wall_across_the_orbit_leaves_no_aperture_and_no_lifetime()
     {
         var lattice = ModelRings.Fodo();
-        var beam = (lattice with { Elements = lattice.Elements.Insert(
-            9, new("VALVE", ElementKind.Marker) { Aperture = new(0.05, 0.06, -1, 1) }) }).Store();
+        var beam = (lattice with
+        {
+            Elements = lattice.Elements.Insert(
+            9, new("VALVE", ElementKind.Marker) { Aperture = new(0.05, 0.06, -1, 1) })
+        }).Store();
         var options = Quick with { PhysicalApertures = true };
         var aperture = beam.TrackAperture(options, cancellation: Cancellation)!;
         Assert.Equal((0, 0, LossReason.Wall), (aperture.PlusM, aperture.MinusM, aperture.PlusLoss?.Reason));

@@ -26,9 +26,14 @@ public class TrackingConfirmationTests
     public void A_linear_ring_in_an_elliptical_pipe_has_the_pipes_area_and_its_own_tunes()
     {
         const double HalfWidthM = 0.02, HalfHeightM = 0.01;
-        var pipe = new Element("pipe", ElementKind.Drift) { Aperture = new(-HalfWidthM, HalfWidthM, -HalfHeightM, HalfHeightM, Elliptical: true) };
+        var pipe = new Element("pipe", ElementKind.Drift)
+        {
+            Aperture = new(-HalfWidthM, HalfWidthM, -HalfHeightM, HalfHeightM, Elliptical: true),
+        };
 
-        var map = Confirm(ModelRings.Rotation(0.2137, 0.6421, 0, pipe), new() { PhysicalApertures = true, FrequencyMap = true, StepM = 1e-4 }).FrequencyMap!;
+        var map = Confirm(
+            ModelRings.Rotation(0.2137, 0.6421, 0, pipe),
+            new() { PhysicalApertures = true, FrequencyMap = true, StepM = 1e-4 }).FrequencyMap!;
 
         // Each ray ends up to a step short of the wall.
         Assert.InRange(map.Aperture.AreaM2 / (Math.PI * HalfWidthM * HalfHeightM / 2), 0.92, 1.01);
@@ -43,9 +48,13 @@ public class TrackingConfirmationTests
     {
         // A thin bend gives D = θ·β/(2·tan πν) with slope θ/2; a particle from the axis then swings by θ·β·δ/(2·sin πν).
         const double Tune = 0.2137, AngleRad = 0.05, WallM = 0.02;
-        Element wall = new("wall", ElementKind.Drift) { Aperture = new(-WallM, WallM, -1, 1) }, bend = new("bend", ElementKind.Bend) { BendAngleRad = AngleRad };
+        Element wall = new("wall", ElementKind.Drift)
+        {
+            Aperture = new(-WallM, WallM, -1, 1),
+        }, bend = new("bend", ElementKind.Bend) { BendAngleRad = AngleRad };
 
-        var aperture = Confirm(ModelRings.Rotation(Tune, 0.3, 0, wall, bend), new() { PhysicalApertures = true, MomentumAperture = true }).MomentumAperture!;
+        var aperture = Confirm(ModelRings.Rotation(Tune, 0.3, 0, wall, bend), new() { PhysicalApertures = true, MomentumAperture = true })
+            .MomentumAperture!;
 
         var limit = WallM / (AngleRad * ModelRings.BetaM * (1 + Math.Cos(Math.PI * Tune)) / (2 * Math.Sin(Math.PI * Tune)));
         Assert.InRange(aperture.Plus, limit - aperture.Step, limit);
@@ -68,7 +77,8 @@ public class TrackingConfirmationTests
     {
         var options = new TrackingOptions { Turns = 128, FrequencyMap = true };
 
-        var (one, three) = (Confirm(ModelRings.Fodo(4), options with { Threads = 1 }), Confirm(ModelRings.Fodo(4), options with { Threads = 3 }));
+        var (one, three) = (
+            Confirm(ModelRings.Fodo(4), options with { Threads = 1 }), Confirm(ModelRings.Fodo(4), options with { Threads = 3 }));
 
         Assert.Equal(one.OnMomentum!.Aperture, three.OnMomentum!.Aperture);
         Assert.Equal(one.FrequencyMap!.Points.ToArray(), three.FrequencyMap!.Points.ToArray());

@@ -80,5 +80,6 @@ public sealed class CorrectionTests
         Assert.Equal(-1e-3, found[1], 2e-6);
     }
 
-    private static ImmutableArray<int> Named(string name) => [.. Ring.Elements.Index().Where(at => at.Item.Name == name).Select(at => at.Index)];
+    private static ImmutableArray<int> Named(string name) =>
+        [.. Ring.Elements.Index().Where(at => at.Item.Name == name).Select(at => at.Index)];
 }

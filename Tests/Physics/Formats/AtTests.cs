@@ -40,7 +40,14 @@ public sealed class AtTests
         var matrix = new double[36];
         Array.ForEach([0, 7, 14, 21, 28, 35], diagonal => matrix[diagonal] = 1);
         (matrix[6], matrix[24], matrix[3 + (2 * 6)]) = (2, 0.5, -1);
-        Dictionary<string, object> element = new() { ["FamName"] = "M", ["PassMethod"] = "Matrix66Pass", ["Length"] = 2.0, ["M66"] = matrix, ["T2"] = new[] { 0, 0, 1e-3, 0, 0, 0 } };
+        Dictionary<string, object> element = new()
+        {
+            ["FamName"] = "M",
+            ["PassMethod"] = "Matrix66Pass",
+            ["Length"] = 2.0,
+            ["M66"] = matrix,
+            ["T2"] = new[] { 0, 0, 1e-3, 0, 0, 0 },
+        };
 
         var lattice =
             Scratch.Read("a.mat", new MatWriter().File(("r", [element, new() { ["FamName"] = "END", ["Class"] = "Marker" }]))).Lattice;

@@ -35,7 +35,9 @@ public sealed class ElegantTests
             "a.lte", "B: CSBEND, L=1, ANGLE=0.1, E1=0.02, E2=0.03, HGAP=0.01, FINT2=0.7\nM: MARK\nH: LINE=(B, M)\nR: LINE=(-H)");
 
         Assert.Equal("M@0 B@0", file.Layout());
-        Assert.Equal((0.03, 0.7, 0.02, 0.5, 0.02), (file.At("B").Entrance.EdgeAngleRad, file.At("B").Entrance.FringeIntegral, file.At("B").Exit.EdgeAngleRad, file.At("B").Exit.FringeIntegral, file.At("B").Exit.FullGapM));
+        Assert.Equal(
+            (0.03, 0.7, 0.02, 0.5, 0.02),
+            (file.At("B").Entrance.EdgeAngleRad, file.At("B").Entrance.FringeIntegral, file.At("B").Exit.EdgeAngleRad, file.At("B").Exit.FringeIntegral, file.At("B").Exit.FullGapM));
     }
 
     [Fact]

@@ -200,7 +200,8 @@ public sealed class FacilityFileTests
         var bend = new Fields(Magnet("B", 1, [0.0])) { ["PassMethod"] = "BndMPoleSymplectic4Pass", ["BendingAngle"] = Math.Tau / 16 };
         object[] cell =
         [
-            Magnet("QF", 0.3, [0, 1.6]), drift, Magnet("SF", 0.1, [0, 0, 2]), drift, bend, drift, Magnet("QD", 0.3, [0, -1.6]), drift, bend, drift,
+            Magnet("QF", 0.3, [0, 1.6]), drift, Magnet("SF", 0.1, [0, 0, 2]), drift, bend, drift, Magnet("QD", 0.3, [0, -1.6]), drift, bend,
+            drift,
         ];
         var parameter = new Fields
         {

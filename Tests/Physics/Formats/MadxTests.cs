@@ -86,7 +86,9 @@ public sealed class MadxTests
     {
         using var folder = new TempFolder();
         folder.Write("optics/Ring-1.str", "k=2; return; k=3;");
-        var ring = folder.Write("ring.madx", $"q: quadrupole, l=1, k1:=k+unset, fringe=1;\ncall, file=optics/Ring-1.str;\nsystem, \"touch {folder.PathOf("ran")}\";\nr: line=(q); beam, energy=2.5;");
+        var ring = folder.Write(
+            "ring.madx",
+            $"q: quadrupole, l=1, k1:=k+unset, fringe=1;\ncall, file=optics/Ring-1.str;\nsystem, \"touch {folder.PathOf("ran")}\";\nr: line=(q); beam, energy=2.5;");
 
         var file = LatticeFile.Read(ring, new());
 

@@ -11,14 +11,16 @@ internal sealed class MatWriter(bool compressed = false, bool bigEndian = false)
     /// 6×6 matrix by columns if it has 36.
     /// </summary>
     public byte[] File(params (string Name, Dictionary<string, object>[] Elements)[] variables) =>
-        FileOf([.. variables.Select(variable => Matrix(1, [variable.Elements.Length, 1], variable.Name, [.. variable.Elements.SelectMany(Struct)]))]);
+        FileOf(
+            [.. variables.Select(variable => Matrix(1, [variable.Elements.Length, 1], variable.Name, [.. variable.Elements.SelectMany(Struct)]))]);
 
     /// <summary>A struct array for each variable. A field may also be a struct, or a cell array given as an array of objects.</summary>
     public byte[] Variables(params (string Name, Dictionary<string, object>[] Structs)[] variables) =>
         FileOf([.. variables.Select(variable => Structs(variable.Name, variable.Structs))]);
 
     public byte[] FileOf(params byte[][] variables) =>
-        [.. Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file".PadRight(124)), .. Ordered([0, 1]), .. Ordered([.. "IM"u8]), .. variables.SelectMany(variable => compressed ? Deflated(variable) : variable)];
+        [.. Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file".PadRight(124)), .. Ordered([0, 1]), .. Ordered([.. "IM"u8]),
+            .. variables.SelectMany(variable => compressed ? Deflated(variable) : variable)];
 
     private byte[] Deflated(byte[] element)
     {
@@ -56,7 +58,9 @@ internal sealed class MatWriter(bool compressed = false, bool bigEndian = false)
     };
 
     private byte[] Matrix(int arrayClass, int[] dimensions, string name, byte[] content) =>
-        Tagged(14, [.. Tagged(6, [.. Word(arrayClass), .. Word(0)]), .. Tagged(5, [.. dimensions.SelectMany(Word)]), .. Tagged(1, Encoding.ASCII.GetBytes(name)), .. content]);
+        Tagged(
+            14,
+            [.. Tagged(6, [.. Word(arrayClass), .. Word(0)]), .. Tagged(5, [.. dimensions.SelectMany(Word)]), .. Tagged(1, Encoding.ASCII.GetBytes(name)), .. content]);
 
     private byte[] Tagged(int type, byte[] data) => data.Length is > 0 and <= 4
         ? [.. Word((data.Length << 16) | type), .. data, .. new byte[4 - data.Length]]

@@ -103,7 +103,11 @@ public sealed class SameRingTests
     public void The_encoding_and_the_line_ends_change_nothing(string encodingName, string lineEnd)
     {
         var encoding = Encoding.GetEncoding(encodingName);
-        Assert.All(Texts, file => AssertIsTheRing(Scratch.Read(file.Key.ToUpperInvariant(), [.. encoding.Preamble, .. encoding.GetBytes(file.Value.ReplaceLineEndings(lineEnd))])));
+        Assert.All(
+            Texts,
+            file => AssertIsTheRing(
+                Scratch.Read(
+                    file.Key.ToUpperInvariant(), [.. encoding.Preamble, .. encoding.GetBytes(file.Value.ReplaceLineEndings(lineEnd))])));
     }
 
     [Theory]
@@ -120,7 +124,12 @@ public sealed class SameRingTests
         // A cut of −1 overwrites, which keeps a binary file's lengths in step.
         void Check((int At, int Cut, byte[] Insert)[] edits)
         {
-            File.WriteAllBytes(path, edits.Aggregate(clean, (bytes, edit) => [.. bytes.Take(edit.At), .. edit.Insert, .. bytes.Skip(edit.At + (edit.Cut < 0 ? edit.Insert.Length : edit.Cut))]));
+            File.WriteAllBytes(
+                path,
+                edits.Aggregate(
+                    clean,
+                    (bytes, edit) =>
+                        [.. bytes.Take(edit.At), .. edit.Insert, .. bytes.Skip(edit.At + (edit.Cut < 0 ? edit.Insert.Length : edit.Cut))]));
             try
             {
                 Assert.True(Enum.IsDefined(RingOptics.Solve(LatticeFile.Read(path, new()).Lattice).Status));
@@ -145,7 +154,8 @@ public sealed class SameRingTests
     private static byte[] Bytes(string name) => Texts.TryGetValue(name, out var text)
         ? Encoding.UTF8.GetBytes(text)
         : new MatWriter(compressed: name == "compressed.mat", bigEndian: name == "big-endian.mat")
-            .File(("RING", [new() { ["FamName"] = "ring", ["Class"] = "RingParam", ["Energy"] = 3e9, ["Periodicity"] = (byte)12 }, .. Cell()]));
+            .File(
+                ("RING", [new() { ["FamName"] = "ring", ["Class"] = "RingParam", ["Energy"] = 3e9, ["Periodicity"] = (byte)12 }, .. Cell()]));
 
     private static Dictionary<string, object>[] Cell()
     {
@@ -164,6 +174,14 @@ public sealed class SameRingTests
         return [Magnet("QF", [0, 1.84, 0]), Magnet("SF", [0, 0, 1]), drift, bend, drift, Magnet("QD", [0, -1.79, 0]), drift, bend, drift];
 
         static Dictionary<string, object> Magnet(string name, double[] normal) =>
-            new() { ["FamName"] = name, ["Length"] = 0.3, ["PassMethod"] = "StrMPoleSymplectic4Pass", ["PolynomA"] = new double[3], ["PolynomB"] = normal, ["MaxOrder"] = (byte)2 };
+            new()
+            {
+                ["FamName"] = name,
+                ["Length"] = 0.3,
+                ["PassMethod"] = "StrMPoleSymplectic4Pass",
+                ["PolynomA"] = new double[3],
+                ["PolynomB"] = normal,
+                ["MaxOrder"] = (byte)2,
+            };
     }
 }

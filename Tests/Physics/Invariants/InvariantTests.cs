@@ -75,9 +75,12 @@ public class InvariantTests
         return new(optics.Ring, optics.Modes!);
     }
 
-    private static Vector256<double>[] Sphere(double radius) => [.. Enumerable.Range(1, 16).Select(i => radius * SeriesSpace.OnSphere(i, (i - 0.5) / 16))];
+    private static Vector256<double>[] Sphere(double radius) =>
+        [.. Enumerable.Range(1, 16).Select(i => radius * SeriesSpace.OnSphere(i, (i - 0.5) / 16))];
 
     private static double Slope(Polynomial k, int variable, Vector256<double> z) => k.Monomials.All.Zip(k.Coefficients)
         .Where(term => term.First[variable] > 0)
-        .Sum(term => term.Second * term.First[variable] * Enumerable.Range(0, 4).Aggregate(1.0, (product, i) => product * Math.Pow(z[i], term.First.Without(variable)[i])));
+        .Sum(term =>
+            term.Second * term.First[variable] * Enumerable.Range(0, 4)
+                .Aggregate(1.0, (product, i) => product * Math.Pow(z[i], term.First.Without(variable)[i])));
 }

@@ -10,7 +10,12 @@ public class RingOpticsTests
 
     /// <summary>A weak-focusing ring: νx = √(1−n), νy = √n, D = ρ/(1−n).</summary>
     private static readonly Lattice Betatron = new("betatron", [.. Enumerable.Repeat(
-        new Element("B", ElementKind.Bend) { LengthM = Math.Tau * RadiusM / 4, BendAngleRad = Math.Tau / 4, NormalKnL = [0, -FieldIndex * Math.Tau / 4 / RadiusM] }, 4)]);
+        new Element("B", ElementKind.Bend)
+        {
+            LengthM = Math.Tau * RadiusM / 4,
+            BendAngleRad = Math.Tau / 4,
+            NormalKnL = [0, -FieldIndex * Math.Tau / 4 / RadiusM],
+        }, 4)]);
 
     [Fact]
     public void A_weak_focusing_ring_has_its_textbook_optics()
@@ -54,7 +59,8 @@ public class RingOpticsTests
     {
         const double K1SL = 1e-3;
 
-        var tune = RingOptics.Solve(ModelRings.Rotation(0.3, 0.3, 0, new Element("skew", ElementKind.Quadrupole).WithSkew(1, K1SL))).Linear!.Tune;
+        var tune = RingOptics.Solve(ModelRings.Rotation(0.3, 0.3, 0, new Element("skew", ElementKind.Quadrupole).WithSkew(1, K1SL)))
+            .Linear!.Tune;
 
         Assert.Equal(K1SL * ModelRings.BetaM / Math.Tau, Math.Abs(tune.X - tune.Y), 1e-7);
     }
@@ -92,7 +98,8 @@ public class RingOpticsTests
     {
         var analysis = Analyzer.Analyze(ModelRings.Fodo().WithCoupling(), new() { Momenta = [-1e-4, 1e-4] });
 
-        Assert.Equal((analysis.Momenta[1].Optics!.Tune.Y - analysis.Momenta[0].Optics!.Tune.Y) / 2e-4, analysis.Chromaticity!.Value.Y, 1e-4);
+        Assert.Equal(
+            (analysis.Momenta[1].Optics!.Tune.Y - analysis.Momenta[0].Optics!.Tune.Y) / 2e-4, analysis.Chromaticity!.Value.Y, 1e-4);
     }
 
     [Theory]
@@ -112,8 +119,10 @@ public class RingOpticsTests
     public void With_no_closed_orbit_every_stage_stops_and_says_so()
     {
         // The fixed point solves a quadratic, which has no real root at so large a kick.
-        var analysis = Analyzer.Analyze(ModelRings.Rotation(0.2, 0.3, 0, ModelRings.Thin(2, 100).WithNormal(0, 0.01)), new() { Momenta = [0, 0.01] });
-        var tracked = Analyzer.Confirm(analysis, new() { FrequencyMap = true, MomentumAperture = true }, TestContext.Current.CancellationToken);
+        var analysis = Analyzer.Analyze(
+            ModelRings.Rotation(0.2, 0.3, 0, ModelRings.Thin(2, 100).WithNormal(0, 0.01)), new() { Momenta = [0, 0.01] });
+        var tracked = Analyzer.Confirm(
+            analysis, new() { FrequencyMap = true, MomentumAperture = true }, TestContext.Current.CancellationToken);
 
         Assert.All(analysis.Momenta, momentum => Assert.Equal(MotionStatus.NoClosedOrbit, momentum.Status));
         Assert.Equal("no closed orbit was found", analysis.OnMomentum.Message);

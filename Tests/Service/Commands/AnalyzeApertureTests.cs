@@ -21,6 +21,7 @@ public class AnalyzeApertureTests
         // pyAT's edge is between 15 and 15.5 mm.
         Assert.InRange((double)ring["apertureLowMm"]!["plus"]!, 5, 15.5);
         Assert.InRange((double)ring["apertureHighMm"]!["plus"]!, 15, 20);
-        Assert.Equal(["invariant", "tracking"], ring["detuning"]!["source"]!.AsArray().Select(source => (string)source!).Distinct().Order());
+        Assert.Equal(
+            ["invariant", "tracking"], ring["detuning"]!["source"]!.AsArray().Select(source => (string)source!).Distinct().Order());
     }
 }

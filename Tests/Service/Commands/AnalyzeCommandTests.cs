@@ -92,10 +92,13 @@ public sealed class AnalyzeCommandTests : IDisposable
     [InlineData("--exact-hamiltonian")]
     public async Task A_model_flag_changes_the_detuning_but_not_the_tune(string flag)
     {
-        var (plain, other) = (await JsonAsync(Ring(), "--turns", "0", "--amplitudes", "10"), await JsonAsync(Ring(), "--turns", "0", "--amplitudes", "10", flag));
+        var (plain, other) = (
+            await JsonAsync(Ring(), "--turns", "0", "--amplitudes", "10"),
+            await JsonAsync(Ring(), "--turns", "0", "--amplitudes", "10", flag));
 
         Assert.Equal(Optics().Tune, (double)other["tune"]![1]!, 2e-5);
-        Assert.NotEqual((double)plain["momenta"]![0]!["detuning"]!["tuneX"]![0]!, (double)other["momenta"]![0]!["detuning"]!["tuneX"]![0]!, 1e-7);
+        Assert.NotEqual(
+            (double)plain["momenta"]![0]!["detuning"]!["tuneX"]![0]!, (double)other["momenta"]![0]!["detuning"]!["tuneX"]![0]!, 1e-7);
     }
 
     [Fact]
@@ -165,7 +168,13 @@ public sealed class AnalyzeCommandTests : IDisposable
         {
             var root = Complex.Sqrt(k);
             var (cos, sin) = (Complex.Cos(root * length).Real, k == 0 ? length : (Complex.Sin(root * length) / root).Real);
-            matrix = [(cos * matrix[0]) + (sin * matrix[2]), (cos * matrix[1]) + (sin * matrix[3]), (cos * matrix[2]) - (k * sin * matrix[0]), (cos * matrix[3]) - (k * sin * matrix[1])];
+            matrix =
+            [
+                (cos * matrix[0]) + (sin * matrix[2]),
+                (cos * matrix[1]) + (sin * matrix[3]),
+                (cos * matrix[2]) - (k * sin * matrix[0]),
+                (cos * matrix[3]) - (k * sin * matrix[1]),
+            ];
         }
 
         var (a, b, c, d) = (matrix[0], matrix[1], matrix[2], matrix[3]);

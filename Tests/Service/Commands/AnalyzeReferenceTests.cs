@@ -21,7 +21,8 @@ public class AnalyzeReferenceTests
         foreach (var expected in reference["momenta"]!.AsArray().Select(node => node!))
         {
             var amplitudes = string.Join(',', expected["detuning"]!["xMm"]!.AsArray().Take(3));
-            var (exitCode, output, error) = await Cli.RunAsync(["analyze", path, "--delta", expected["delta"]!.ToString(), "--amplitudes", amplitudes, "--json", .. flags]);
+            var (exitCode, output, error) = await Cli.RunAsync(
+                ["analyze", path, "--delta", expected["delta"]!.ToString(), "--amplitudes", amplitudes, "--json", .. flags]);
             Assert.True(exitCode == 0, error);
             var ring = JsonNode.Parse(output)!;
             var actual = ring["momenta"]!.AsArray().Single()!;
@@ -49,7 +50,8 @@ public class AnalyzeReferenceTests
         }
     }
 
-    private static void Near(JsonNode expected, JsonNode actual, string key, Func<double, double> tolerance) => Near(expected[key]!, actual[key]!, tolerance, key);
+    private static void Near(JsonNode expected, JsonNode actual, string key, Func<double, double> tolerance) =>
+        Near(expected[key]!, actual[key]!, tolerance, key);
 
     private static void Near(JsonNode expected, JsonNode actual, Func<double, double> tolerance, string what)
     {
@@ -59,6 +61,7 @@ public class AnalyzeReferenceTests
             Math.Abs(pair.Second - pair.First) <= tolerance(pair.First),
             string.Create(CultureInfo.InvariantCulture, $"{what} is {pair.Second}, not {pair.First}")));
 
-        static IEnumerable<double> Numbers(JsonNode node) => node is JsonArray array ? array.Select(item => (double?)item ?? double.NaN) : [(double)node];
+        static IEnumerable<double> Numbers(JsonNode node) =>
+            node is JsonArray array ? array.Select(item => (double?)item ?? double.NaN) : [(double)node];
     }
 }

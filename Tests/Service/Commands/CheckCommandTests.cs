@@ -37,8 +37,10 @@ public sealed class CheckCommandTests
         Assert.Equal(2, exitCode);
         Assert.All(
             [
-                "site.json:4: unknown key 'prefx'", "channels.csv:3: K1L of QF#2 is bound twice", "channels.csv:4: the lattice has no element 'QX'", "the curve of QD is not monotonic",
-                "kept at the design strength: 11 sextupoles (SF#1, ", "10 quadrupoles (QD#2, ", "the total bend is 5.759587 rad", "now.csv: QF#1 (F) is far from design: K1L is 0.276, against 0.552",
+                "site.json:4: unknown key 'prefx'", "channels.csv:3: K1L of QF#2 is bound twice",
+                "channels.csv:4: the lattice has no element 'QX'", "the curve of QD is not monotonic",
+                "kept at the design strength: 11 sextupoles (SF#1, ", "10 quadrupoles (QD#2, ", "the total bend is 5.759587 rad",
+                "now.csv: QF#1 (F) is far from design: K1L is 0.276, against 0.552",
                 "these settings hold no beam", "control.allow: 'ops-pc'",
             ],
             expected => Assert.Contains(expected, output));
@@ -62,7 +64,10 @@ public sealed class CheckCommandTests
         {
             using var output = new StringWriter();
             var root = new RootCommand { CheckCommand.Create(_ => Loopback.Client(simulator.Port)) };
-            return (await root.Parse(["check", path, "--timeout", timeout]).InvokeAsync(new() { Output = output }, TestContext.Current.CancellationToken), output.ToString());
+            return (
+                await root.Parse(["check", path, "--timeout", timeout])
+                    .InvokeAsync(new() { Output = output }, TestContext.Current.CancellationToken),
+                output.ToString());
         }
     }
 }

@@ -19,7 +19,8 @@ public sealed class DemoCommandTests : IDisposable
         var (diamond, site) = (Repository.Shared("machines/diamond"), _folder.PathOf("diamond"));
         await Cli.RunAsync("import", "pytac", Path.Combine(diamond, "pytac"), Path.Combine(diamond, "I04.mat"), "--out", site);
 
-        await PublishesAsync("diamond/I04", inputs: 1268, monitors: 175, site, $"--simulator:settings={Path.Combine(diamond, "currents.csv")}");
+        await PublishesAsync(
+            "diamond/I04", inputs: 1268, monitors: 175, site, $"--simulator:settings={Path.Combine(diamond, "currents.csv")}");
     }
 
     [Fact]
@@ -70,7 +71,8 @@ public sealed class DemoCommandTests : IDisposable
 
     private async Task PublishesAsync(string name, int inputs, int monitors, params string[] site)
     {
-        var reference = JsonElement.Parse(await File.ReadAllTextAsync(Repository.Shared($"machines/{name}.reference.json"), TestContext.Current.CancellationToken));
+        var reference = JsonElement.Parse(
+            await File.ReadAllTextAsync(Repository.Shared($"machines/{name}.reference.json"), TestContext.Current.CancellationToken));
         var tracked = reference.GetProperty("momenta")[0].GetProperty("trackedApertureMm");
         using var demo = Start([.. site, "--quiet-machine"]);
         await using var watch = new PvWatch(_port);
@@ -94,5 +96,6 @@ public sealed class DemoCommandTests : IDisposable
         Assert.Equal(monitors, (await watch.ReadAsync("ORBIT:S")).Value.Numbers.Length);
     }
 
-    private AiaProcess Start(params string[] arguments) => new(["demo", .. arguments, "--port", $"{_port}", $"--folders:state={_folder.Path}", "--trigger:startupSeconds=60"]);
+    private AiaProcess Start(params string[] arguments) =>
+        new(["demo", .. arguments, "--port", $"{_port}", $"--folders:state={_folder.Path}", "--trigger:startupSeconds=60"]);
 }

@@ -28,7 +28,8 @@ public sealed class NewSiteTests : IDisposable
         var site = Site.Load(Out);
         var (design, model) = (RingOptics.Solve(site.Lattice).Linear!.Tune, new RingModel(site));
 
-        var (quiet, noisy) = (model.Build(new VirtualMachine(site, quiet: true).Snapshot()), model.Build(new VirtualMachine(site, quiet: false).Snapshot()));
+        var (quiet, noisy) = (
+            model.Build(new VirtualMachine(site, quiet: true).Snapshot()), model.Build(new VirtualMachine(site, quiet: false).Snapshot()));
 
         Assert.Equal(design.X, RingOptics.Solve(quiet.Lattice).Linear!.Tune.X, 1e-7);
         Assert.Equal(design.Y, RingOptics.Solve(noisy.Lattice).Linear!.Tune.Y, 0.02);
@@ -38,7 +39,10 @@ public sealed class NewSiteTests : IDisposable
     [Fact]
     public async Task Odd_names_stay_text_and_nothing_is_overwritten_unasked()
     {
-        var lattice = _folder.Write("ring.lte", SmallSite.Lattice + "\"=A1, b\": KSEXT, L=0.001, K2=1\n\"#2\": \"=A1, b\"\nSOL: SOLE, KS=1\nALL: LINE=(RING, \"=A1, b\", \"#2\", SOL)\n");
+        var lattice = _folder.Write(
+            "ring.lte",
+            SmallSite.Lattice
+                + "\"=A1, b\": KSEXT, L=0.001, K2=1\n\"#2\": \"=A1, b\"\nSOL: SOLE, KS=1\nALL: LINE=(RING, \"=A1, b\", \"#2\", SOL)\n");
 
         await SucceedAsync("init", lattice, "--treat", "SOL=drift");
 
@@ -60,7 +64,8 @@ public sealed class NewSiteTests : IDisposable
         var elements = new RingModel(site).Build(new VirtualMachine(site, quiet: true).Snapshot()).Lattice.Elements;
 
         using var table = Table.Open(currents, ["el_id"]);
-        var rows = table.Rows().Select(row => (Element: elements[(int)row.Number(0) - 1], Order: row[2] == "b1" ? 1 : 2, PolynomB: row.Number(5))).ToArray();
+        var rows = table.Rows().Select(
+            row => (Element: elements[(int)row.Number(0) - 1], Order: row[2] == "b1" ? 1 : 2, PolynomB: row.Number(5))).ToArray();
         Assert.Equal(418, rows.Length);
         Assert.All(rows, row => Assert.Equal(1, row.Element.Normal(row.Order) / row.Element.LengthM / row.Order / row.PolynomB, 1e-6));
         Assert.Equal((173, "SR-DI-DCCT-01:SIGNAL"), (site.Bpms.Length, site.Find(InputKind.BeamCurrent)!.Pv));
@@ -83,7 +88,8 @@ public sealed class NewSiteTests : IDisposable
     [Fact]
     public async Task Tables_of_another_ring_are_refused()
     {
-        var result = await Cli.RunAsync("import", "pytac", Repository.Shared("machines/diamond/pytac"), Repository.Shared("machines/soleil/soleil.m"), "--out", Out);
+        var result = await Cli.RunAsync(
+            "import", "pytac", Repository.Shared("machines/diamond/pytac"), Repository.Shared("machines/soleil/soleil.m"), "--out", Out);
 
         Assert.Equal((2, false), (result.ExitCode, Directory.Exists(Out)));
         Assert.Contains("elements.csv:3: element 2 is a Drift of 4.38 m here, but SECT1 of 0 m in the lattice", result.Error);

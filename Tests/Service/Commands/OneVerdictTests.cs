@@ -36,9 +36,13 @@ public class OneVerdictTests
         await Cli.RunAsync("replay", site, "--input", folder.PathOf("state"), "--from", time, "--out", folder.PathOf("rows.csv"));
         var replayed = Shift.ReadRows(folder.PathOf("rows.csv"))[^1];
         var compared = (await JsonAsync("diff", site, time, time, "--input", folder.PathOf("state")))["b"]!;
-        var tried = (await JsonAsync("whatif", site, "--design", "--set", $"SF:SP={sextupole}", "--reference", folder.PathOf("state/reference.json")))["after"]!;
+        var tried = (
+            await JsonAsync(
+                "whatif", site, "--design", "--set", $"SF:SP={sextupole}", "--reference", folder.PathOf("state/reference.json")))["after"]!;
 
-        Assert.Equal([status, status, status, status], [live.Status.Label(), replayed["status"], (string)compared["status"]!, (string)tried["status"]!]);
+        Assert.Equal(
+            [status, status, status, status],
+            [live.Status.Label(), replayed["status"], (string)compared["status"]!, (string)tried["status"]!]);
         Assert.Equal($"{live.Message} (SF:SP={sextupole})", byPv);
         Assert.Equal((live.Message, live.Message), ((string?)compared["message"], (string?)tried["message"]));
     }
@@ -64,7 +68,17 @@ public class OneVerdictTests
         using var small = new SmallSite("element,quantity,readback_pv,scale\nSF,K2L,SF:RB,0.01");
         var lattice = small.Folder.Write("ring.lte", SmallSite.Lattice + Wall);
         var history = small.Folder.Write("history.csv", "time,pv,value\n2025-03-04T22:00Z,SF:RB,60\n");
-        string[] replay = ["replay", small.Path, "--input", history, "--out", small.Folder.PathOf("rows.csv"), "--momenta=0", "--alarms:apertureMm:major=3"];
+        string[] replay =
+        [
+            "replay",
+            small.Path,
+            "--input",
+            history,
+            "--out",
+            small.Folder.PathOf("rows.csv"),
+            "--momenta=0",
+            "--alarms:apertureMm:major=3",
+        ];
 
         await Cli.RunAsync(replay);
         var open = Shift.ReadRows(small.Folder.PathOf("rows.csv"))[0];
@@ -94,8 +108,11 @@ public class OneVerdictTests
     public async Task The_RF_is_ranked_like_a_supply()
     {
         using var small = new SmallSite(
-            "element,quantity,readback_pv,scale\nSF,K2L,SF:RB,0.01", """ "momenta": [0], "beam": { "rf": { "pv": "RF" }, "nominalRfHz": 5e8 } """);
-        var (a, b) = (small.Folder.Write("a.csv", "pv,value\nSF:RB,60\nRF,500000000\n"), small.Folder.Write("b.csv", "pv,value\nSF:RB,60\nRF,500100000\n"));
+            "element,quantity,readback_pv,scale\nSF,K2L,SF:RB,0.01",
+            """ "momenta": [0], "beam": { "rf": { "pv": "RF" }, "nominalRfHz": 5e8 } """);
+        var (a, b) = (
+            small.Folder.Write("a.csv", "pv,value\nSF:RB,60\nRF,500000000\n"),
+            small.Folder.Write("b.csv", "pv,value\nSF:RB,60\nRF,500100000\n"));
 
         var change = (await JsonAsync("diff", small.Path, a, b, "--stages", "none"))["changes"]!.AsArray().Single()!;
 

@@ -12,7 +12,9 @@ public class WhatIfCommandTests
         machine.Focusing.Post(new(0.553));
         machine.StartIoc();
 
-        using var aia = new AiaProcess(["whatif", machine.Files.Path, "--set", "SF:SP=1200", "--json", "--trigger:startupSeconds=60"], Loopback.Variables(machine.IocPort));
+        using var aia = new AiaProcess(
+            ["whatif", machine.Files.Path, "--set", "SF:SP=1200", "--json", "--trigger:startupSeconds=60"],
+            Loopback.Variables(machine.IocPort));
 
         Assert.True(await aia.ExitCodeAsync() == 0, aia.Printed);
         var answer = JsonElement.Parse(aia.Printed);

@@ -19,7 +19,8 @@ public class ReloadTests
         await using var machine = new SmallMachine();
         using var taken = new TcpListener(IPAddress.Loopback, Loopback.FreePort());
         taken.Start();
-        flag = flag.Replace("TAKEN", $"{((IPEndPoint)taken.LocalEndpoint).Port}", StringComparison.Ordinal).Replace("FILE", machine.Files.Path, StringComparison.Ordinal);
+        flag = flag.Replace("TAKEN", $"{((IPEndPoint)taken.LocalEndpoint).Port}", StringComparison.Ordinal)
+            .Replace("FILE", machine.Files.Path, StringComparison.Ordinal);
         string[] flags = [$"--folders:state={machine.Files.Folder.PathOf("state")}", "--epics:EPICS_CA_AUTO_ADDR_LIST=NO", flag];
         var first = await Daemon.StartAsync(machine.Setup(), machine.Log);
         await using var supervisor = new Supervisor(first, Prepare, machine.Log);
@@ -28,10 +29,13 @@ public class ReloadTests
         var check = await Cli.RunAsync(["check", machine.Files.Path, "--offline", .. flags]);
 
         Assert.Same(first, supervisor.Daemon);
-        Assert.Contains(machine.Log.Lines, line => line.Contains("the old site stays", StringComparison.Ordinal) && line.Contains(reason, StringComparison.Ordinal));
+        Assert.Contains(
+            machine.Log.Lines,
+            line => line.Contains("the old site stays", StringComparison.Ordinal) && line.Contains(reason, StringComparison.Ordinal));
         Assert.Equal(2, check.ExitCode);
         Assert.Contains(reason, check.Output);
 
-        DaemonSetup Prepare() => DaemonSetup.For(machine.Files.Load(flags)) with { Server = Loopback.Server(), Client = Loopback.Client(machine.IocPort) };
+        DaemonSetup Prepare() =>
+            DaemonSetup.For(machine.Files.Load(flags)) with { Server = Loopback.Server(), Client = Loopback.Client(machine.IocPort) };
     }
 }

@@ -28,7 +28,8 @@ public class JournalFaultTests
         await demo.WaitForAsync(result => ((string)result["message"]!).Contains("the journal was damaged", StringComparison.Ordinal));
         Assert.NotEmpty((await demo.GetAsync("api/trends"))["quantities"]!["tune_x"]!.AsArray());
         Assert.Matches(@"(?m)^aia_faults\S* 1", await demo.Http.GetStringAsync("metrics", TestContext.Current.CancellationToken));
-        Assert.Equal(bytes[damagedAt..], File.ReadAllBytes(Directory.GetFiles(demo.Folder.Path, "journal.db.damaged-*Z").Single())[damagedAt..]);
+        Assert.Equal(
+            bytes[damagedAt..], File.ReadAllBytes(Directory.GetFiles(demo.Folder.Path, "journal.db.damaged-*Z").Single())[damagedAt..]);
     }
 
     [Fact]

@@ -37,7 +37,9 @@ public sealed class JournalTests : IDisposable
         await RunAsync(_shift.Load(), Shift.Snapshots().Take(2));
         await RunAsync(_shift.Load(), Shift.Snapshots().Skip(3));
 
-        var rows = (await _shift.ReplayAsync(JournalPath, "--every", "1m", "--from", $"{Shift.Start.AddMinutes(-1):O}", "--to", $"{Shift.Start.AddMinutes(4):O}")).Rows;
+        var rows = (
+            await _shift.ReplayAsync(
+                JournalPath, "--every", "1m", "--from", $"{Shift.Start.AddMinutes(-1):O}", "--to", $"{Shift.Start.AddMinutes(4):O}")).Rows;
 
         Assert.Equal([true, false, false, true, false, true], rows.Select(row => row["status"] == "BAD_INPUTS"));
         Assert.Equal([true, true, false, true], Points().Select(point => !point.IsGap));
@@ -70,7 +72,8 @@ public sealed class JournalTests : IDisposable
             for (var i = 1; i <= 60; i++)
             {
                 var state = MachineState.Design(site) with { Time = Shift.Start.AddSeconds(i) };
-                writer.Publish(new(catalogue, new(state, null, null, [new(Status.Failed, Topic.Model, new('x', 40_000))]) { Sequence = i }));
+                writer.Publish(
+                    new(catalogue, new(state, null, null, [new(Status.Failed, Topic.Model, new('x', 40_000))]) { Sequence = i }));
             }
 
             await Eventually.TrueAsync(() => Points() is [.., var last] && last.Time == Shift.Start.AddSeconds(60));

@@ -40,7 +40,9 @@ public sealed class AllIsWellTests : IViewSink, IAsyncDisposable
         for (var step = 0; step < Steps; step++)
         {
             // Cures are the likelier the more is wrong, so that the walk keeps coming back to health.
-            var fault = random.Next(3) < _faults.Count ? _faults.Order().ElementAt(random.Next(_faults.Count)) : random.GetItems(Enum.GetValues<Fault>(), 1)[0];
+            var fault = random.Next(3) < _faults.Count
+                ? _faults.Order().ElementAt(random.Next(_faults.Count))
+                : random.GetItems(Enum.GetValues<Fault>(), 1)[0];
             var restarts = random.Next(4) == 0;
             story.Add($"{fault}{(restarts ? " and a restart" : "")}");
             await ToggleAsync(fault);
@@ -87,7 +89,8 @@ public sealed class AllIsWellTests : IViewSink, IAsyncDisposable
             var isCurrent = _faults.Contains(Fault.IocDown)
                 ? view.Status == Status.BadInputs
                 : focusing == Reading.Of(_machine.Focusing.Sample) && sextupole == Reading.Of(_machine.Sextupole.Sample);
-            var isAnswered = view.Catalogue.MachineStages.All(stage => stage.ResultIn(view) == view.Result || (stage == _trial.Stage && _trial.Hangs));
+            var isAnswered = view.Catalogue.MachineStages.All(
+                stage => stage.ResultIn(view) == view.Result || (stage == _trial.Stage && _trial.Hangs));
             return isCurrent && isAnswered && (view.Status == Status.Ok) == (_faults.Count == 0);
         },
         story);

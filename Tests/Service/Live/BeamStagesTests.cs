@@ -77,7 +77,8 @@ public sealed class BeamStagesTests : IDisposable
     public async Task The_daemon_follows_the_bunch_with_no_new_result_and_a_lost_voltage_spares_the_4D_numbers()
     {
         var values = new Dictionary<string,
-            double> { ["QF:RB"] = 100, ["SF:RB"] = 100, ["V1"] = 3, ["V2"] = 3000, ["DCCT"] = 200, ["EY"] = 100, ["TAU"] = 20 };
+            double>
+        { ["QF:RB"] = 100, ["SF:RB"] = 100, ["V1"] = 3, ["V2"] = 3000, ["DCCT"] = 200, ["EY"] = 100, ["TAU"] = 20 };
         var pvs = values.Keys.ToDictionary(name => name, name => new ServedPv(name, PvType.Real64));
         Array.ForEach([.. values], pair => pvs[pair.Key].Post(new(pair.Value)));
         var port = Loopback.FreePort();

@@ -138,7 +138,9 @@ public class DaemonTests
 
     private static async Task AssertNoHealthyNumberAsync(SmallMachine machine)
     {
-        var numbers = machine.Daemon.Board.View.Catalogue.Pvs.Where(pv => pv is { SharesAlarm: true, IsVerdict: false, Group.DescribesMachine: true });
-        await Task.WhenAll(numbers.Select(pv => machine.Watch.UntilAsync(pv.Name, sample => sample.Alarm.Severity == AlarmSeverity.Invalid)));
+        var numbers = machine.Daemon.Board.View.Catalogue.Pvs.Where(
+            pv => pv is { SharesAlarm: true, IsVerdict: false, Group.DescribesMachine: true });
+        await Task.WhenAll(
+            numbers.Select(pv => machine.Watch.UntilAsync(pv.Name, sample => sample.Alarm.Severity == AlarmSeverity.Invalid)));
     }
 }

@@ -47,7 +47,10 @@ public class FaultTests
         await using var machine = new SmallMachine();
         machine.StartIoc();
         using var tap = new Wiretap(machine.IocPort);
-        await machine.StartDaemonAsync(machine.Setup() with { Client = Loopback.Client() with { NameServers = [tap.EndPoint], ConnectionTimeout = TimeSpan.FromSeconds(0.5) } });
+        await machine.StartDaemonAsync(
+            machine.Setup()
+                with
+            { Client = Loopback.Client() with { NameServers = [tap.EndPoint], ConnectionTimeout = TimeSpan.FromSeconds(0.5) } });
         await machine.UntilAsync(Status.Ok);
 
         tap.Frozen = true;
@@ -141,7 +144,10 @@ public class FaultTests
     public async Task The_analysis_throws()
     {
         await using var machine = new SmallMachine();
-        var calculator = new Calculator(machine.Files.Load(), (lattice, options) => lattice.Elements[0].Normal(1) > 0.56 ? throw new ArithmeticException("no luck") : Analyzer.Analyze(lattice, options));
+        var calculator = new Calculator(
+            machine.Files.Load(),
+            (lattice, options) =>
+                lattice.Elements[0].Normal(1) > 0.56 ? throw new ArithmeticException("no luck") : Analyzer.Analyze(lattice, options));
         machine.StartIoc();
         await machine.StartDaemonAsync(machine.Setup() with { Runner = new(calculator, AllStages.CatalogueOf(calculator.Site)) });
 

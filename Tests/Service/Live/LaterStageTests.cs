@@ -29,7 +29,8 @@ public sealed class LaterStageTests : IAsyncDisposable
         await _machine.Watch.UntilAsync("WHATIF:STATUS", (int)Status.Alarm);
         await _machine.StopDaemonAsync();
         using var journal = new JournalReader(_machine.Files.Folder.PathOf("state/journal.db"));
-        Assert.Equal(twice, journal.Points(["trial_twice"], DateTimeOffset.UnixEpoch, DateTimeOffset.MaxValue).Last().Values[0]!.Value, 1e-9);
+        Assert.Equal(
+            twice, journal.Points(["trial_twice"], DateTimeOffset.UnixEpoch, DateTimeOffset.MaxValue).Last().Values[0]!.Value, 1e-9);
         Assert.False(_trial.HasUsedThePool);
     }
 
@@ -59,7 +60,8 @@ public sealed class LaterStageTests : IAsyncDisposable
         _trial.Delay = TimeSpan.FromSeconds(1.9);
 
         await _machine.Watch.UntilAsync("TRIAL:SEQ", sample => KeepsChanging() && sample.Value.Number > start + 1);
-        await _machine.Watch.UntilAsync("TRIAL:TWICE", sample => KeepsChanging() && sample.Alarm == new Alarm(AlarmSeverity.Minor, AlarmStatus.Timeout));
+        await _machine.Watch.UntilAsync(
+            "TRIAL:TWICE", sample => KeepsChanging() && sample.Alarm == new Alarm(AlarmSeverity.Minor, AlarmStatus.Timeout));
 
         _trial.Delay = TimeSpan.Zero;
         await _machine.UntilAsync(Status.Ok);

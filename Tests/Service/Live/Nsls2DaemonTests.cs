@@ -26,14 +26,16 @@ public sealed class Nsls2DaemonTests : IAsyncDisposable
     {
         await StartAsync(quiet: false);
         await _watch.WriteAsync("REF:MARK", new(1));
-        var others = _site.Inputs.Where(input => input.Kind is InputKind.Quadrupole or InputKind.Sextupole && input != _simulator.ExampleSupply).ToArray();
+        var others = _site.Inputs.Where(
+            input => input.Kind is InputKind.Quadrupole or InputKind.Sextupole && input != _simulator.ExampleSupply).ToArray();
         new Random(5).Shuffle(others);
         await Task.WhenAll(others.Take(20).Select(async input =>
             await _machine.WriteAsync(input.SetpointPv!, new(await _machine.NumberAsync(input.SetpointPv!) + (10 * input.Deadband)))));
 
         _simulator.Trigger(Scenario.SupplyTrip);
 
-        await Eventually.TrueAsync(() => _daemon.Board.View is { Status: Status.Alarm } view && RankingStage.Stage.In(view)?.Changes.Length == 21);
+        await Eventually.TrueAsync(
+            () => _daemon.Board.View is { Status: Status.Alarm } view && RankingStage.Stage.In(view)?.Changes.Length == 21);
         await _watch.UntilSaysAsync("WHY:1", _simulator.ExampleSupply!.SetpointPv!);
         await _watch.UntilSaysAsync("MESSAGE", "below the reference");
         Assert.Equal(AlarmSeverity.Major, (await _watch.ReadAsync("DA:X:PLUS")).Alarm.Severity);
@@ -54,7 +56,8 @@ public sealed class Nsls2DaemonTests : IAsyncDisposable
 
         await _machine.WriteAsync(Sextupole, new(10));
         await _machine.WriteAsync(Quadrupole, new(gradient));
-        await Task.WhenAll(names.Zip(predicted, (name, value) => _watch.UntilAsync(name, sample => Math.Abs(sample.Value.Number - value) < 1e-9)));
+        await Task.WhenAll(
+            names.Zip(predicted, (name, value) => _watch.UntilAsync(name, sample => Math.Abs(sample.Value.Number - value) < 1e-9)));
 
         await _watch.WriteAsync("REF:MARK", new(1));
         await _watch.WriteAsync("RECOMPUTE", new(1));
@@ -74,7 +77,8 @@ public sealed class Nsls2DaemonTests : IAsyncDisposable
         await FollowsAsync();
 
         string[] wild = [.. Enumerable.Range(0, 5).Select(_ => _simulator.Trigger(Scenario.WildBpm).Split(' ')[0])];
-        await _watch.UntilAsync("ORBIT:DROPPED", sample => Array.TrueForAll(wild, name => sample.Value.Text.Contains(name, StringComparison.Ordinal)));
+        await _watch.UntilAsync(
+            "ORBIT:DROPPED", sample => Array.TrueForAll(wild, name => sample.Value.Text.Contains(name, StringComparison.Ordinal)));
         await FollowsAsync();
 
         async Task FollowsAsync()
@@ -115,7 +119,8 @@ public sealed class Nsls2DaemonTests : IAsyncDisposable
         _site = Site.Load(Repository.Shared("machines/nsls2/site.json"), "--trigger:startupSeconds=60");
         _parts.Push(_simulator = await Simulator.StartAsync(_site, new() { Port = 0, Quiet = quiet }, new LogRecorder()));
         _tap = new(_simulator.Port);
-        var setup = new DaemonSetup(AllStages.RunnerOf(_site), Loopback.Server(), Loopback.Client() with { NameServers = [_tap.EndPoint] }, _folder.Path);
+        var setup = new DaemonSetup(
+            AllStages.RunnerOf(_site), Loopback.Server(), Loopback.Client() with { NameServers = [_tap.EndPoint] }, _folder.Path);
         _parts.Push(_daemon = await Daemon.StartAsync(setup, new LogRecorder()));
         _parts.Push(_watch = new(_daemon.Port));
         _parts.Push(_machine = new(_simulator.Port, prefix: ""));

@@ -17,7 +17,8 @@ public class ReferenceTests
         await machine.StartDaemonAsync(machine.Setup());
         await UntilHalfIsLostAsync(machine);
         await machine.StopDaemonAsync();
-        await using var supervisor = new Supervisor(await Daemon.StartAsync(machine.Setup(), machine.Log), () => machine.Setup(), machine.Log);
+        await using var supervisor = new Supervisor(
+            await Daemon.StartAsync(machine.Setup(), machine.Log), () => machine.Setup(), machine.Log);
         await supervisor.ReloadAsync();
 
         await Eventually.TrueAsync(() => supervisor.Daemon.Board.View is { Status: Status.Alarm, Reference.IsMarked: false });
@@ -82,7 +83,8 @@ public class ReferenceTests
     {
         await using var machine = await SmallMachine.StartAsync();
 
-        var refusal = await Assert.ThrowsAsync<InputException>(() => Daemon.StartAsync(machine.Setup() with { Server = Loopback.Server() }, machine.Log));
+        var refusal = await Assert.ThrowsAsync<InputException>(
+            () => Daemon.StartAsync(machine.Setup() with { Server = Loopback.Server() }, machine.Log));
 
         Assert.Contains("another aia is using the state folder", refusal.Message);
     }

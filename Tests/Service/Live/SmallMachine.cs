@@ -54,7 +54,8 @@ internal sealed class SmallMachine : IAsyncDisposable
 
     /// <summary>The horizontal tune that an offline analysis of the same ring gives for a gradient.</summary>
     public double TuneAt(double k1L) =>
-        Analyzer.Analyze(_design.Map(element => element.Name == "QF" ? element.WithNormal(1, k1L) : element), new()).OnMomentum.Optics!.Tune.X;
+        Analyzer.Analyze(_design.Map(element => element.Name == "QF" ? element.WithNormal(1, k1L) : element), new())
+            .OnMomentum.Optics!.Tune.X;
 
     public static async Task<SmallMachine> StartAsync(params string[] flags)
     {
@@ -65,7 +66,8 @@ internal sealed class SmallMachine : IAsyncDisposable
         return machine;
     }
 
-    public DaemonSetup Setup(params string[] flags) => new(AllStages.RunnerOf(Files.Load(flags)), Loopback.Server(Port), Loopback.Client(IocPort), Files.Folder.PathOf("state"));
+    public DaemonSetup Setup(params string[] flags) =>
+        new(AllStages.RunnerOf(Files.Load(flags)), Loopback.Server(Port), Loopback.Client(IocPort), Files.Folder.PathOf("state"));
 
     public async Task StartDaemonAsync(DaemonSetup setup, ILoggerFactory? loggers = null)
     {

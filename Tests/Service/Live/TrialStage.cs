@@ -4,7 +4,9 @@ using Aia.Service.Stages;
 
 namespace Aia.Tests.Service.Live;
 
-/// <summary>A stage that exists by its declaration alone, and that a test can make throw or hang. Its one number is twice the tune.</summary>
+/// <summary>
+/// A stage that exists by its declaration alone, and that a test can make throw or hang. Its one number is twice the tune.
+/// </summary>
 internal sealed class TrialStage : IDisposable
 {
     private readonly ManualResetEventSlim _running = new(true);
@@ -13,7 +15,8 @@ internal sealed class TrialStage : IDisposable
     {
         Compute = Compute,
         Counter = "TRIAL:SEQ",
-        Quantities = _ => [Quantity.Number("TRIAL:TWICE", "Twice the tune", "", 4, view => Stage!.In(view)?.Item1) with { IsHeadline = true }],
+        Quantities = _ =>
+            [Quantity.Number("TRIAL:TWICE", "Twice the tune", "", 4, view => Stage!.In(view)?.Item1) with { IsHeadline = true }],
     };
 
     public Stage<Tuple<double>> Stage { get; }

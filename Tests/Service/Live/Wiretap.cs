@@ -4,7 +4,9 @@ using System.Net.Sockets;
 
 namespace Aia.Tests.Service.Live;
 
-/// <summary>Stands between a client and an IOC as a name server, so that every byte passes through it. It records them, and can freeze.</summary>
+/// <summary>
+/// Stands between a client and an IOC as a name server, so that every byte passes through it. It records them, and can freeze.
+/// </summary>
 internal sealed class Wiretap : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
@@ -47,7 +49,8 @@ internal sealed class Wiretap : IDisposable
             await ioc.ConnectAsync(IPAddress.Loopback, iocPort, _stopping.Token);
             var record = new MemoryStream();
             Requests.Enqueue(record);
-            await Task.WhenAny(CopyAsync(client.GetStream(), ioc.GetStream(), record), CopyAsync(ioc.GetStream(), client.GetStream(), Stream.Null));
+            await Task.WhenAny(
+                CopyAsync(client.GetStream(), ioc.GetStream(), record), CopyAsync(ioc.GetStream(), client.GetStream(), Stream.Null));
         }
     }
 

@@ -98,7 +98,9 @@ public sealed class RingModelTests
 
         var (held, unfitted) = (Model.Build(lost), Model.Build(lost with { FitFrom = null }));
         Assert.True(held.Orbit!.Held);
-        Assert.Equal(Model.Build(withBeam).Lattice.Elements.Select(element => element.ShiftXM), held.Lattice.Elements.Select(element => element.ShiftXM));
+        Assert.Equal(
+            Model.Build(withBeam).Lattice.Elements.Select(element => element.ShiftXM),
+            held.Lattice.Elements.Select(element => element.ShiftXM));
         Assert.StartsWith("no beam: the fit of ", Assert.Single(held.Problems).Message);
         Assert.Equal("no beam: the design orbit is assumed", Assert.Single(unfitted.Problems).Message);
         Run(machine, Scenario.Restore);
@@ -128,7 +130,8 @@ public sealed class RingModelTests
         Run(machine, Scenario.OrbitBump);
         var state = machine.Snapshot();
 
-        Assert.Equal(RingOptics.Solve(new RingModel(Untrimmed).Build(state).Lattice).Linear, RingOptics.Solve(Model.Build(state).Lattice).Linear);
+        Assert.Equal(
+            RingOptics.Solve(new RingModel(Untrimmed).Build(state).Lattice).Linear, RingOptics.Solve(Model.Build(state).Lattice).Linear);
     }
 
     [Fact]
@@ -159,7 +162,8 @@ public sealed class RingModelTests
 
         AssertTunes(machine, ring, 1e-5);
         Assert.All(ring.Trims, trim => Assert.InRange(Math.Abs(trim.RelativeChange), 1e-7, 2e-3));
-        Assert.Contains("cannot be trimmed", Assert.Single(model.Build(state.With(Index("DEMO:TUNE:X"), Reading.Good(0.4))).Problems).Message);
+        Assert.Contains(
+            "cannot be trimmed", Assert.Single(model.Build(state.With(Index("DEMO:TUNE:X"), Reading.Good(0.4))).Problems).Message);
     }
 
     [Fact]

@@ -25,7 +25,8 @@ public sealed class JudgeTests : IDisposable
             verdicts.Add(view.Status);
         }
 
-        Assert.Equal([Status.Ok, Status.Warning, Status.Warning, Status.Ok, Status.Ok, Status.Alarm, Status.Alarm, Status.Warning], verdicts);
+        Assert.Equal(
+            [Status.Ok, Status.Warning, Status.Warning, Status.Ok, Status.Ok, Status.Alarm, Status.Alarm, Status.Warning], verdicts);
     }
 
     [Fact]
@@ -100,18 +101,25 @@ public sealed class JudgeTests : IDisposable
 
     [Fact]
     public void A_limit_on_nothing_is_refused() =>
-        Assert.Contains("did you mean 'chrom_x'", Assert.Throws<InputException>(() => Catalogue("--alarms:limits:chromx:low:major=1")).Message);
+        Assert.Contains(
+            "did you mean 'chrom_x'", Assert.Throws<InputException>(() => Catalogue("--alarms:limits:chromx:low:major=1")).Message);
 
     private static View Against(View view, View reference) => (view with { Reference = new(reference, IsMarked: true) }).Judged();
 
     private static View State(
-        Catalogue catalogue, double plusMm = 30, double? offMomentumMm = 20, double tuneX = 33.22, double chromaticity = 2, double uncertainty = 0)
+        Catalogue catalogue, double plusMm = 30, double? offMomentumMm = 20, double tuneX = 33.22, double chromaticity = 2,
+        double uncertainty = 0)
     {
         var optics = new LinearOptics(default, new(tuneX, 16.26), default, default);
         var range = new ApertureRange(new((1 - uncertainty) * plusMm / 1e3, 0.04), new((1 + uncertainty) * plusMm / 1e3, 0.04));
         var onMomentum = new MomentumAnalysis { Optics = optics, Aperture = new(plusMm / 1e3, 0.04), ApertureRange = range };
         var offMomentum = offMomentumMm is { } mm ? new MomentumAnalysis { Optics = optics, Aperture = new(mm / 1e3, 0.03) } : new();
-        var analysis = new RingAnalysis { OnMomentum = onMomentum, Momenta = [onMomentum, offMomentum], Chromaticity = new(chromaticity, 2) };
+        var analysis = new RingAnalysis
+        {
+            OnMomentum = onMomentum,
+            Momenta = [onMomentum, offMomentum],
+            Chromaticity = new(chromaticity, 2),
+        };
         return new(catalogue, new(new(default, []), null, analysis, []));
     }
 

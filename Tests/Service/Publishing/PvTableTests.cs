@@ -52,7 +52,8 @@ public class PvTableTests
         await using var machine = await SmallMachine.StartAsync();
         await machine.Watch.WriteAsync("WHATIF:REQUEST", PvValue.LongText("SF:SP=601", 100));
         var catalogue = machine.Daemon.Board.View.Catalogue;
-        var table = catalogue.Pvs.Where(pv => pv.Group is not Stage stage || (catalogue.Stages.Contains(stage) && stage.Kind != StageKind.OnRequest))
+        var table = catalogue.Pvs.Where(
+            pv => pv.Group is not Stage stage || (catalogue.Stages.Contains(stage) && stage.Kind != StageKind.OnRequest))
             .Where(pv => pv.Group.Mirror is null || pv.Topics.All(topic => !IsOfLackingStage(topic)));
 
         await Task.WhenAll(table.Select(pv => machine.Watch.UntilAsync(pv.Name, sample => sample.Alarm == default)));
@@ -67,7 +68,8 @@ public class PvTableTests
     {
         using var files = new SmallSite("element,quantity,setpoint_pv,readback_pv,scale\nQF,K1L,,AIA:TUNE:X,1");
 
-        var refusal = Assert.Throws<InputException>(() => new PvPublisher(AllStages.CatalogueOf(files.Load()), "AIA:", null, TimeProvider.System));
+        var refusal = Assert.Throws<InputException>(
+            () => new PvPublisher(AllStages.CatalogueOf(files.Load()), "AIA:", null, TimeProvider.System));
 
         Assert.Contains("AIA:TUNE:X is both an input and a published PV", refusal.Message);
     }
@@ -85,8 +87,12 @@ public class PvTableTests
     {
         const string Header = "| PV | Type | Units | Key | Meaning |\n|---|---|---|---|---|\n";
         var rows = Demo.Pvs.Where(pv => pv.Group == group)
-            .Select(pv => $"| `{pv.Name}` | {Kind(pv)} | {pv.Units} | {(Demo.Numbers.Contains(pv) ? $"`{pv.Key}`" : "")} | {pv.Description} |\n");
-        var table = Regex.Match(manual, $@"^## {Regex.Escape(group.Title)}\n(?:(?!## |\| PV \|).*\n)*(?<table>(?:\|.*\n)+)", RegexOptions.Multiline).Groups["table"];
+            .Select(pv =>
+                $"| `{pv.Name}` | {Kind(pv)} | {pv.Units} | {(Demo.Numbers.Contains(pv) ? $"`{pv.Key}`" : "")} | {pv.Description} |\n");
+        var table = Regex.Match(
+            manual,
+            $@"^## {Regex.Escape(group.Title)}\n(?:(?!## |\| PV \|).*\n)*(?<table>(?:\|.*\n)+)",
+            RegexOptions.Multiline).Groups["table"];
         return table.Success
             ? manual[..table.Index] + Header + string.Concat(rows) + manual[(table.Index + table.Length)..]
             : $"{manual}\n## {group.Title}\n\n{Header}{string.Concat(rows)}";

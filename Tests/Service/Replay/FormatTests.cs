@@ -43,7 +43,8 @@ public sealed class FormatTests : IDisposable
             });
             try
             {
-                using var history = await HistoryLoader.LoadAsync(calculator, new([path], TimeZoneInfo.Utc), new(), _ => { }, TestContext.Current.CancellationToken);
+                using var history = await HistoryLoader.LoadAsync(
+                    calculator, new([path], TimeZoneInfo.Utc), new(), _ => { }, TestContext.Current.CancellationToken);
                 Assert.NotEmpty(history.States(every: null).ToList());
             }
             catch (InputException fault)

@@ -18,9 +18,12 @@ public sealed class ReplayTests : IDisposable
     public async Task It_starts_from_the_value_in_force_and_holds_it_between_samples()
     {
         var changes = (await _shift.ReplayAsync(History())).Rows;
-        var steps = (await _shift.ReplayAsync(History(), "--from", "2023-12-31T23:59:40Z", "--to", "2024-01-01T00:00:55Z", "--every", "25s")).Rows;
+        var steps = (
+            await _shift.ReplayAsync(History(), "--from", "2023-12-31T23:59:40Z", "--to", "2024-01-01T00:00:55Z", "--every", "25s")).Rows;
 
-        Assert.Equal(["2023-12-31T23:59:40Z", "2024-01-01T00:00:05Z", "2024-01-01T00:00:30Z", "2024-01-01T00:00:55Z"], steps.Select(row => row["time"]));
+        Assert.Equal(
+            ["2023-12-31T23:59:40Z", "2024-01-01T00:00:05Z", "2024-01-01T00:00:30Z", "2024-01-01T00:00:55Z"],
+            steps.Select(row => row["time"]));
         Assert.Equal(new[] { 1, 1, 2, 2 }.Select(i => changes[i]["da_x_plus_mm"]), steps.Select(row => row["da_x_plus_mm"]));
     }
 
@@ -65,7 +68,8 @@ public sealed class ReplayTests : IDisposable
     {
         var path = _shift.Folder.Write("history.csv", Formats.Long(
         [
-            .. Shift.Events.Take(3), new(Shift.Qf, 10, 55.2 + 1e-9), new(Shift.Sf, 20, 70), new(Shift.Sf, 20.1, 80), new(Shift.Sf, 20.2, 90), new($"{Shift.Sf}-SP", 30, 10),
+            .. Shift.Events.Take(3), new(Shift.Qf, 10, 55.2 + 1e-9), new(Shift.Sf, 20, 70), new(Shift.Sf, 20.1, 80),
+            new(Shift.Sf, 20.2, 90), new($"{Shift.Sf}-SP", 30, 10),
         ]));
 
         var rows = (await _shift.ReplayAsync(path)).Rows;
@@ -123,7 +127,8 @@ public sealed class ReplayTests : IDisposable
         using (var aia = Publish([.. command, "--speed", "0.001"], Loopback.FreePort()))
         {
             var twoRows = expected.Split('\n')[..^3].Sum(line => line.Length + 1);
-            await Eventually.TrueAsync(() => new DirectoryInfo(_shift.Folder.Path).GetFiles("*.partial").Any(file => file.Length >= twoRows), () => aia.Printed);
+            await Eventually.TrueAsync(
+                () => new DirectoryInfo(_shift.Folder.Path).GetFiles("*.partial").Any(file => file.Length >= twoRows), () => aia.Printed);
             aia.Signal(AiaProcess.Terminate);
             await aia.PrintsAsync("Run the same command");
             await aia.ExitCodeAsync();
@@ -132,7 +137,8 @@ public sealed class ReplayTests : IDisposable
         // The mark shows that finished rows are not computed again. The last is cut, as by a power failure.
         var partial = Directory.GetFiles(_shift.Folder.Path, "*.partial").Single();
         Assert.Equal("an earlier result", File.ReadAllText(path));
-        File.WriteAllText(partial, File.ReadAllText(partial).Replace(markedText, $"KEPT{markedText}", StringComparison.Ordinal) + "2024-01-01T00:");
+        File.WriteAllText(
+            partial, File.ReadAllText(partial).Replace(markedText, $"KEPT{markedText}", StringComparison.Ordinal) + "2024-01-01T00:");
         var resumed = await Cli.RunAsync(command);
 
         Assert.Contains("KEPT", File.ReadAllText(path));
@@ -155,9 +161,16 @@ public sealed class ReplayTests : IDisposable
             await Task.Delay(20, Eventually.Deadline);
         }
 
-        Assert.Equal(expected["da_x_plus_mm"], (await client.ReadAsync("REPLAY:AIA:DA:X:PLUS", null, Eventually.Deadline)).Sample.Value.Number.ToString(CultureInfo.InvariantCulture));
-        Assert.Equal(expected["time"], (string?)JsonNode.Parse(await http.GetStringAsync($"http://127.0.0.1:{webPort}/api/result", Eventually.Deadline))!["time"]);
-        Assert.Equal(HttpStatusCode.Forbidden, (await http.PostAsync($"http://127.0.0.1:{webPort}/api/recompute", null, Eventually.Deadline)).StatusCode);
+        Assert.Equal(
+            expected["da_x_plus_mm"],
+            (await client.ReadAsync("REPLAY:AIA:DA:X:PLUS", null, Eventually.Deadline))
+                .Sample.Value.Number.ToString(CultureInfo.InvariantCulture));
+        Assert.Equal(
+            expected["time"],
+            (string?)JsonNode.Parse(await http.GetStringAsync($"http://127.0.0.1:{webPort}/api/result", Eventually.Deadline))!["time"]);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await http.PostAsync($"http://127.0.0.1:{webPort}/api/recompute", null, Eventually.Deadline)).StatusCode);
     }
 
     [Theory]
@@ -179,7 +192,8 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public async Task A_history_whose_time_column_is_not_found_is_not_taken_for_a_snapshot()
     {
-        var (exitCode, _, error) = await _shift.RunAsync(_shift.Folder.Write("history.csv", Formats.Long(Shift.Events).Replace("time", "Zeit", StringComparison.Ordinal)));
+        var (exitCode, _, error) = await _shift.RunAsync(
+            _shift.Folder.Write("history.csv", Formats.Long(Shift.Events).Replace("time", "Zeit", StringComparison.Ordinal)));
 
         Assert.Equal(2, exitCode);
         Assert.Contains($"history.csv:5: {Shift.Sf} has a second value", error);
@@ -194,7 +208,8 @@ public sealed class ReplayTests : IDisposable
         var files = Shift.Snapshots().Select((values, i) => _shift.Folder.Write($"{i}.csv", Formats.Long(values))).ToList();
 
         var ofFiles = await Cli.RunAsync("diff", _shift.SitePath, files[0], files[2], "--json");
-        var ofTimes = await Cli.RunAsync("diff", _shift.SitePath, "2023-12-31T23:59:00Z", "2024-01-01T00:01:00Z", "--input", History(), "--json");
+        var ofTimes = await Cli.RunAsync(
+            "diff", _shift.SitePath, "2023-12-31T23:59:00Z", "2024-01-01T00:01:00Z", "--input", History(), "--json");
         var table = await Cli.RunAsync("diff", _shift.SitePath, files[0], files[2]);
 
         var changes = JsonNode.Parse(ofFiles.Output)!["changes"]!;
@@ -206,7 +221,8 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public async Task Diff_fails_where_a_side_lacks_a_supply()
     {
-        var (exitCode, _, error) = await Cli.RunAsync("diff", _shift.SitePath, History(), _shift.Folder.Write("few.csv", $"pv,value\n{Shift.Sf},1\n"));
+        var (exitCode, _, error) = await Cli.RunAsync(
+            "diff", _shift.SitePath, History(), _shift.Folder.Write("few.csv", $"pv,value\n{Shift.Sf},1\n"));
 
         Assert.Equal(1, exitCode);
         Assert.Contains(Shift.Qf, error);
@@ -216,7 +232,8 @@ public sealed class ReplayTests : IDisposable
     public async Task The_example_shift_shows_its_trip()
     {
         var (exitCode, output, error) = await Cli.RunAsync(
-            "replay", Site.BuiltInPath, "--input", Path.Combine(Path.GetDirectoryName(Site.BuiltInPath)!, "shift.csv"), "--fill-from-design", "--timezone", "UTC", "--out", _shift.Folder.PathOf("out.csv"));
+            "replay", Site.BuiltInPath, "--input", Path.Combine(Path.GetDirectoryName(Site.BuiltInPath)!, "shift.csv"),
+            "--fill-from-design", "--timezone", "UTC", "--out", _shift.Folder.PathOf("out.csv"));
 
         Assert.True(exitCode == 0, error);
         Assert.Matches("03:12:07 .*DEMO:P2:SH3:I-SP", output);
@@ -239,7 +256,8 @@ public sealed class ReplayTests : IDisposable
         Assert.Contains(trend.Points, point => point.IsGap);
     }
 
-    private static AiaProcess Publish(string[] command, int port) => new([.. command, "--publish"], new() { ["EPICS_CAS_SERVER_PORT"] = $"{port}" });
+    private static AiaProcess Publish(string[] command, int port) =>
+        new([.. command, "--publish"], new() { ["EPICS_CAS_SERVER_PORT"] = $"{port}" });
 
     private string History(string more = "") => _shift.Folder.Write("history.csv", Formats.Long(Shift.Events) + more);
 }

@@ -24,7 +24,15 @@ internal sealed class Shift : IDisposable
     /// <summary>It runs over a new year, where the raw format starts a new chunk.</summary>
     public static readonly DateTimeOffset Start = new(2023, 12, 31, 23, 58, 30, TimeSpan.Zero);
 
-    public static readonly Recorded[] Events = [new(Qf, 0, 55.2), new(Qd, 0, 53.8), new(Sf, 0, 60), new(Sf, 60, 90.125), new(Qf, 120, 55.45), new(Sf, 180, 60)];
+    public static readonly Recorded[] Events =
+    [
+        new(Qf, 0, 55.2),
+        new(Qd, 0, 53.8),
+        new(Sf, 0, 60),
+        new(Sf, 60, 90.125),
+        new(Qf, 120, 55.45),
+        new(Sf, 180, 60),
+    ];
 
     private readonly SmallSite _site = new(
         $"element,quantity,setpoint_pv,readback_pv,scale,label\nQF,K1L,{Qf}-SP,{Qf},0.01,QF\nQD,K1L,{Qd}-SP,{Qd},-0.01,QD\nSF,K2L,{Sf}-SP,{Sf},0.01,=SF <b>\n",
@@ -38,15 +46,23 @@ internal sealed class Shift : IDisposable
 
     /// <summary>The value of each PV at each change.</summary>
     public static IEnumerable<Recorded[]> Snapshots() => Events.Select(each => each.Seconds).Distinct()
-        .Select(seconds => Events.Where(each => each.Seconds <= seconds).GroupBy(each => each.Pv).Select(pv => pv.Last() with { Seconds = seconds }).ToArray());
+        .Select(seconds =>
+            Events.Where(each => each.Seconds <= seconds)
+                .GroupBy(each => each.Pv).Select(pv => pv.Last() with { Seconds = seconds }).ToArray());
 
     public static MachineState State(Site site, Recorded[] values) =>
-        values.Aggregate(MachineState.Empty(site) with { Time = values[0].Time }, (state, value) => state.With(site.Find(value.Pv)!.Index, Reading.Good(value.Value)));
+        values.Aggregate(
+            MachineState.Empty(site) with { Time = values[0].Time },
+            (state, value) => state.With(site.Find(value.Pv)!.Index, Reading.Good(value.Value)));
 
     public static List<Dictionary<string, string>> ReadRows(string path)
     {
         using var csv = new CsvReader(new StreamReader(path), CultureInfo.InvariantCulture);
-        return [.. csv.GetRecords<dynamic>().Cast<IDictionary<string, object>>().Select(row => row.ToDictionary(cell => cell.Key, cell => (string)cell.Value))];
+        return
+        [
+            .. csv.GetRecords<dynamic>().Cast<IDictionary<string,
+            object>>().Select(row => row.ToDictionary(cell => cell.Key, cell => (string)cell.Value)),
+        ];
     }
 
     /// <summary>The rows must be what the daemon's calculator gives for each snapshot.</summary>
@@ -54,14 +70,17 @@ internal sealed class Shift : IDisposable
     {
         var calculator = new Calculator(Load());
         Assert.Equal(
-            Snapshots().Select(values => calculator.Calculate(State(calculator.Site, values))).Select(result => (result.State.Time, result.Tune!.Value.X, 1e3 * result.Aperture!.Value.MinusM)),
-            rows.Select(row => (DateTimeOffset.Parse(row["time"], CultureInfo.InvariantCulture), Number(row["tune_x"]), Number(row["da_x_minus_mm"]))));
+            Snapshots().Select(values => calculator.Calculate(State(calculator.Site, values)))
+                .Select(result => (result.State.Time, result.Tune!.Value.X, 1e3 * result.Aperture!.Value.MinusM)),
+            rows.Select(row =>
+                (DateTimeOffset.Parse(row["time"], CultureInfo.InvariantCulture), Number(row["tune_x"]), Number(row["da_x_minus_mm"]))));
 
         static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
     }
 
     public Task<(int ExitCode, string Output, string Error)> RunAsync(string input, params string[] flags) =>
-        Cli.RunAsync(["replay", SitePath, "--input", input, .. Default("--out", Folder.PathOf("out.csv"), flags), .. Default("--timezone", "UTC", flags), .. flags]);
+        Cli.RunAsync(
+            ["replay", SitePath, "--input", input, .. Default("--out", Folder.PathOf("out.csv"), flags), .. Default("--timezone", "UTC", flags), .. flags]);
 
     public async Task<(List<Dictionary<string, string>> Rows, string Summary)> ReplayAsync(string input, params string[] flags)
     {

@@ -60,5 +60,6 @@ public class ReportTests
         Assert.Empty(ApertureCharts.ResonanceLines(4, 4, x, y));
     }
 
-    private static Figure Picture(string title) => new("picture", title, 1, [new(title, "x (mm)", "y (mm)", [new(title, Mark.Line, Ink.Model, [0, 1, 2], [1, double.NaN, 2])])]);
+    private static Figure Picture(string title) =>
+        new("picture", title, 1, [new(title, "x (mm)", "y (mm)", [new(title, Mark.Line, Ink.Model, [0, 1, 2], [1, double.NaN, 2])])]);
 }

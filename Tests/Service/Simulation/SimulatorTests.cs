@@ -36,7 +36,8 @@ public sealed class SimulatorTests : IDisposable
         await writer.WriteAsync("H1:SP", new(2.0), Eventually.Deadline);
         await writer.WriteAsync("V2", new(1.0), Eventually.Deadline);
 
-        await Eventually.TrueAsync(() => Value("H1:RB") == 2 && Value("V2") == 1 && Math.Abs(Value("X1")) > 0.01 && Math.Abs(Value("Y1")) > 0.01);
+        await Eventually.TrueAsync(
+            () => Value("H1:RB") == 2 && Value("V2") == 1 && Math.Abs(Value("X1")) > 0.01 && Math.Abs(Value("Y1")) > 0.01);
         await Assert.ThrowsAsync<IOException>(() => writer.WriteAsync("H1:RB", new(1.0), Eventually.Deadline));
         await Assert.ThrowsAsync<IOException>(() => writer.WriteAsync("H1:SP", new(double.NaN), Eventually.Deadline));
     }
@@ -49,7 +50,8 @@ public sealed class SimulatorTests : IDisposable
         await using var writer = new CaWriter(Loopback.Client(simulator.Port));
 
         await writer.WriteAsync("QF:SP", new(0.0), Eventually.Deadline);
-        await Eventually.TrueAsync(() => Value("AIA:SIM:CURRENT") == 0 && _seen.GetValueOrDefault("X1")?.Alarm.Severity == AlarmSeverity.Invalid);
+        await Eventually.TrueAsync(
+            () => Value("AIA:SIM:CURRENT") == 0 && _seen.GetValueOrDefault("X1")?.Alarm.Severity == AlarmSeverity.Invalid);
 
         await writer.WriteAsync("QF:SP", new(100.0), Eventually.Deadline);
         await Eventually.TrueAsync(() => Value("AIA:SIM:CURRENT") == 400 && Value("AIA:SIM:TUNE:X") > 0 && _seen["X1"]!.Alarm == default);
@@ -63,7 +65,9 @@ public sealed class SimulatorTests : IDisposable
         await using var writer = new CaWriter(Loopback.Client(simulator.Port));
 
         await writer.WriteAsync("AIA:SIM:SCENARIO", new("Supply trip"), Eventually.Deadline);
-        await Eventually.TrueAsync(() => Math.Abs(Value("SF:RB")) < 1 && Value("SF:SP") > 99 && _seen.GetValueOrDefault("AIA:SIM:MESSAGE")?.Value.Text == "SF#1 and 11 more (SF:SP) tripped.");
+        await Eventually.TrueAsync(() =>
+            Math.Abs(Value("SF:RB")) < 1 && Value("SF:SP") > 99
+                && _seen.GetValueOrDefault("AIA:SIM:MESSAGE")?.Value.Text == "SF#1 and 11 more (SF:SP) tripped.");
 
         simulator.Trigger(Scenario.IocOutage);
         await Eventually.TrueAsync(() => _seen["SF:RB"] is null);
@@ -115,15 +119,22 @@ public sealed class SimulatorTests : IDisposable
 
         var (first, second) = (machine.Snapshot(), machine.Snapshot());
 
-        Assert.InRange(Rms(machine.TrueOptics.Lattice.Elements.Where(element => element.Name.StartsWith('Q')).Select(element => element.ShiftYM)), 25e-6, 33e-6);
+        Assert.InRange(
+            Rms(machine.TrueOptics.Lattice.Elements.Where(element => element.Name.StartsWith('Q')).Select(element => element.ShiftYM)),
+            25e-6,
+            33e-6);
         Assert.InRange(Rms(site.Inputs.Where(input => input.Kind == InputKind.Bpm).Select(input => first[input.Index].Value)), 1e-3, 0.02);
-        Assert.All(site.Inputs, input => Assert.True(first[input.Index] != second[input.Index] && !input.Moved(first[input.Index], second[input.Index]), input.Label));
+        Assert.All(
+            site.Inputs,
+            input => Assert.True(
+                first[input.Index] != second[input.Index] && !input.Moved(first[input.Index], second[input.Index]), input.Label));
         Assert.Equal(first.Readings.ToArray(), new VirtualMachine(site, quiet: false).Snapshot().Readings.ToArray());
 
         static double Rms(IEnumerable<double> values) => Math.Sqrt(values.Average(value => value * value));
     }
 
-    private Task<Simulator> StartAsync(bool quiet) => Simulator.StartAsync(_small.Load(), new() { Quiet = quiet }, NullLoggerFactory.Instance);
+    private Task<Simulator> StartAsync(bool quiet) =>
+        Simulator.StartAsync(_small.Load(), new() { Quiet = quiet }, NullLoggerFactory.Instance);
 
     private CaClient Watch(Simulator simulator, params string[] pvs)
     {

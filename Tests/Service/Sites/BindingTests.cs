@@ -38,7 +38,9 @@ public sealed class BindingTests
 
         Assert.Equal(5 / Rigidity24, small.Elements("QF", ("I", 100), ("MEV", 2400))[0].Normal(1), 1e-8);
         Assert.Equal(-0.538, small.Elements("QD", ("MEV", 2400))[0].Normal(1), 1e-12);
-        Assert.Equal((ProblemKind.Implausible, true), small.At(("MEV", 2.4)).Problems.Select(problem => (problem.Kind, problem.Invalidates)).Single());
+        Assert.Equal(
+            (ProblemKind.Implausible, true),
+            small.At(("MEV", 2.4)).Problems.Select(problem => (problem.Kind, problem.Invalidates)).Single());
     }
 
     [Fact]
@@ -99,7 +101,9 @@ public sealed class BindingTests
         var site = small.Load();
 
         Assert.Equal([0.01, 0.25, 0.05, 0.02], site.Inputs[..4].Select(input => Math.Round(input.Deadband, 9)));
-        Assert.Equal([false, true, true, true], new[] { Reading.Good(100.009), Reading.Good(99.98), Reading.Good(double.NaN), new(100, Quality.Invalid) }.Select(Moved));
+        Assert.Equal(
+            [false, true, true, true],
+            new[] { Reading.Good(100.009), Reading.Good(99.98), Reading.Good(double.NaN), new(100, Quality.Invalid) }.Select(Moved));
         Assert.False(site.Find("DCCT")!.Moved(Reading.Good(400), Reading.Good(300)));
         Assert.True(site.Find("DCCT")!.Moved(Reading.Good(0.51), Reading.Good(0.49)));
         Assert.False(small.Load("--orbit:mode=design").Find("X")!.Moved(Reading.Good(0), Reading.Missing));
@@ -112,7 +116,8 @@ public sealed class BindingTests
     {
         using var small = new SmallSite("element,repeat,quantity,readback_pv,scale\nQF#$(N),02..12/5,K1L,C$(N):QF,1\n");
 
-        Assert.Equal([("C02:QF", "QF#2"), ("C07:QF", "QF#7"), ("C12:QF", "QF#12")], small.Load().Inputs.Select(input => (input.Pv, input.Label)));
+        Assert.Equal(
+            [("C02:QF", "QF#2"), ("C07:QF", "QF#7"), ("C12:QF", "QF#12")], small.Load().Inputs.Select(input => (input.Pv, input.Label)));
     }
 
     [Theory]

@@ -37,7 +37,8 @@ public sealed class SiteFileTests
         var site = Site.Load(Repository.Shared("machines/nsls2/site.json"));
         var currents = Aia.Service.Sites.Tables.SettingsTable.Read(site.Options.Simulator.Settings!, site);
 
-        var ring = new RingModel(site).Build(new(default, [.. site.Inputs.Select(input => Reading.Good(currents.GetValueOrDefault(input.Index)))]));
+        var ring = new RingModel(site)
+            .Build(new(default, [.. site.Inputs.Select(input => Reading.Good(currents.GetValueOrDefault(input.Index)))]));
 
         var tune = RingOptics.Solve(ring.Lattice).Linear!.Tune;
         Assert.Equal(1104, site.Inputs.Length);
@@ -74,7 +75,8 @@ public sealed class SiteFileTests
     [Fact]
     public void Flags_override_variables_which_override_the_file()
     {
-        using var small = new SmallSite(Channels, """ "prefix": "FILE:", "name": "file", "momenta": [0.01, 0.02], "orbit": { "bpmNoiseUm": 3 } """);
+        using var small = new SmallSite(
+            Channels, """ "prefix": "FILE:", "name": "file", "momenta": [0.01, 0.02], "orbit": { "bpmNoiseUm": 3 } """);
         var environment = new ConfigurationBuilder().AddInMemoryCollection(new Dictionary<string, string?>
         {
             ["PREFIX"] = "ENV:",
@@ -84,10 +86,13 @@ public sealed class SiteFileTests
         }).Build();
         var findings = new Findings();
 
-        var options = SiteFileReader.Read(small.Path, environment, ["--name", "flag", "--momenta:1=-0.02", "--lattice.exactHamiltonian"], findings);
+        var options = SiteFileReader.Read(
+            small.Path, environment, ["--name", "flag", "--momenta:1=-0.02", "--lattice.exactHamiltonian"], findings);
 
         Assert.Empty(findings.Errors);
-        Assert.Equal(("ENV:", "flag", OrbitMode.Design, 3, true), (options.Prefix, options.Name, options.Orbit.Mode, options.Orbit.BpmNoiseUm, options.Lattice.ExactHamiltonian));
+        Assert.Equal(
+            ("ENV:", "flag", OrbitMode.Design, 3, true),
+            (options.Prefix, options.Name, options.Orbit.Mode, options.Orbit.BpmNoiseUm, options.Lattice.ExactHamiltonian));
         Assert.Equal([0.01, -0.02], options.Momenta.ToArray());
         Assert.Equal([0, 0.03], small.Load("--momenta=0,0.03").Options.Momenta.ToArray());
         Assert.Contains("flag --orbit:mood: unknown key 'orbit.mood'; did you mean 'mode'?", small.Refusal("--orbit:mood=design"));
@@ -157,7 +162,8 @@ public sealed class SiteFileTests
         small.Folder.Write("ring.lte", SmallSite.Lattice + "SOL: RFDF, L=0.01, VOLTAGE=1e3\nALL: LINE=(RING, SOL)\n");
 
         Assert.Contains("SOL", small.Refusal());
-        Assert.Contains(small.Load("--lattice:treatments:SOL=drift").Warnings, warning => warning.Contains("SOL", StringComparison.Ordinal));
+        Assert.Contains(
+            small.Load("--lattice:treatments:SOL=drift").Warnings, warning => warning.Contains("SOL", StringComparison.Ordinal));
     }
 
     [Theory]
@@ -171,13 +177,19 @@ public sealed class SiteFileTests
             """ "momenta": [0, 0.01], "orbit": { "mode": "design", "exclude": ["X"] }, "beam": { "rf": { "pv": "RF" }, "nominalRfHz": 5e8 } """,
             "element,current_A,strength\nQF,0,0\nQF,50,0.4\nQF,100,0.7\n");
         var (path, clean) = (small.Folder.PathOf(name), File.ReadAllText(small.Folder.PathOf(name)));
-        var edit = Gen.Select(Gen.Int[0, clean.Length - 4], Gen.Int[0, 3], Gen.OneOfConst("", ",", ";", "\"", "\n", "#", "-", "0", "1e308", "*", "\\", "{", "]", "\0", "é", "$(N)"));
+        var edit = Gen.Select(
+            Gen.Int[0, clean.Length - 4],
+            Gen.Int[0, 3],
+            Gen.OneOfConst("", ",", ";", "\"", "\n", "#", "-", "0", "1e308", "*", "\\", "{", "]", "\0", "é", "$(N)"));
 
         edit.Array[1, 3].Check(150, Check);
 
         void Check((int At, int Cut, string Text)[] edits)
         {
-            File.WriteAllText(path, edits.OrderByDescending(change => change.At).Aggregate(clean + "         ", (text, change) => text.Remove(change.At, change.Cut).Insert(change.At, change.Text)));
+            File.WriteAllText(
+                path,
+                edits.OrderByDescending(change => change.At)
+                    .Aggregate(clean + "         ", (text, change) => text.Remove(change.At, change.Cut).Insert(change.At, change.Text)));
             try
             {
                 var site = small.Load();

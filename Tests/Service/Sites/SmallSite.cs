@@ -26,7 +26,9 @@ internal sealed class SmallSite : IDisposable
     {
         Folder.Write("ring.lte", Lattice);
         Folder.Write("channels.csv", channels);
-        var curves = excitation is null ? "" : $"\"excitation\": \"{System.IO.Path.GetFileName(Folder.Write("excitation.csv", excitation))}\",";
+        var curves = excitation is null
+            ? ""
+            : $"\"excitation\": \"{System.IO.Path.GetFileName(Folder.Write("excitation.csv", excitation))}\",";
         Path = Folder.Write("site.json", $$"""
             {
               "lattice": { "file": "ring.lte", "energyGeV": 3 },
@@ -48,10 +50,14 @@ internal sealed class SmallSite : IDisposable
     public ModelledRing At(params (string Pv, double Value)[] values)
     {
         var site = Load();
-        return new RingModel(site).Build(values.Aggregate(MachineState.Design(site), (state, value) => state.With(site.Find(value.Pv)!.Index, Reading.Good(value.Value))));
+        return new RingModel(site)
+            .Build(
+                values.Aggregate(
+                    MachineState.Design(site), (state, value) => state.With(site.Find(value.Pv)!.Index, Reading.Good(value.Value))));
     }
 
-    public Element[] Elements(string name, params (string Pv, double Value)[] values) => [.. At(values).Lattice.Elements.Where(element => element.Name == name)];
+    public Element[] Elements(string name, params (string Pv, double Value)[] values) =>
+        [.. At(values).Lattice.Elements.Where(element => element.Name == name)];
 
     public void Dispose() => Folder.Dispose();
 }

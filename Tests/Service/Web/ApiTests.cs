@@ -40,8 +40,11 @@ public sealed class ApiTests(QuietDemo fixture) : IClassFixture<QuietDemo>
     public async Task Health_metrics_and_inputs_are_served()
     {
         Assert.Equal("OK", (string?)(await _demo.GetAsync("healthz"))["status"]);
-        Assert.Matches(@"(?m)^aia_inputs_connected\S* \d+", await _demo.Http.GetStringAsync("metrics", TestContext.Current.CancellationToken));
-        Assert.Contains((await _demo.GetAsync("api/inputs")).AsArray(), input => (string?)input!["pv"] == "DEMO:P1:SH1:I-RB" && (string?)input["quality"] == "good");
+        Assert.Matches(
+            @"(?m)^aia_inputs_connected\S* \d+", await _demo.Http.GetStringAsync("metrics", TestContext.Current.CancellationToken));
+        Assert.Contains(
+            (await _demo.GetAsync("api/inputs")).AsArray(),
+            input => (string?)input!["pv"] == "DEMO:P1:SH1:I-RB" && (string?)input["quality"] == "good");
     }
 
     [Fact]
@@ -100,7 +103,8 @@ public sealed class ApiTests(QuietDemo fixture) : IClassFixture<QuietDemo>
     {
         using var shift = new Shift();
         var runner = AllStages.RunnerOf(shift.Load("--web:port=0"));
-        await using var server = await WebServer.StartAsync(new(new ViewBoard(runner.Catalogue, NullLogger.Instance), runner), NullLogger.Instance);
+        await using var server = await WebServer.StartAsync(
+            new(new ViewBoard(runner.Catalogue, NullLogger.Instance), runner), NullLogger.Instance);
 
         using var response = await _demo.Http.GetAsync(new Uri(server.Url, "healthz"), TestContext.Current.CancellationToken);
 
@@ -120,10 +124,12 @@ public sealed class ApiTests(QuietDemo fixture) : IClassFixture<QuietDemo>
         Assert.NotEmpty((await demo.GetAsync("api/trends?hours=0.01"))["plusMm"]!.AsArray());
         await demo.StopAsync();
 
-        var (exitCode, _, error) = await Cli.RunAsync("replay", Site.BuiltInPath, "--input", demo.Folder.Path, "--out", demo.Folder.PathOf("rows.jsonl"));
+        var (exitCode, _, error) = await Cli.RunAsync(
+            "replay", Site.BuiltInPath, "--input", demo.Folder.Path, "--out", demo.Folder.PathOf("rows.jsonl"));
 
         Assert.True(exitCode == 0, error);
-        var rows = File.ReadLines(demo.Folder.PathOf("rows.jsonl")).Select(line => JsonNode.Parse(line)!).ToDictionary(row => (string)row["time"]!);
+        var rows = File.ReadLines(demo.Folder.PathOf("rows.jsonl"))
+            .Select(line => JsonNode.Parse(line)!).ToDictionary(row => (string)row["time"]!);
         Assert.All([tripped, held], live =>
         {
             var row = rows[(string)live["time"]!];
