@@ -83,8 +83,9 @@ public sealed class BrowserTests(ControlRoom room) : IClassFixture<ControlRoom>,
     public async Task An_event_is_listed_and_marked_and_a_click_shows_its_moment()
     {
         await room.TriggerAsync("supplyTrip");
+        var tripped = await room.Demo.WaitForAsync(result =>
+            result["changes"]!.AsArray() is [{ } first, ..] && (double)first["to"]! == 0 && (long?)result["changesSeq"] == (long?)result["seq"]);
         await room.Screens[0].SeesAsync("#events li:first-child", @"so far\s+ALARM.*Most to blame: ");
-        var tripped = await room.Demo.GetAsync("api/result");
         var supply = Regex.Escape((string)tripped["changes"]![0]!["label"]!);
         await room.ResetAsync();
 

@@ -39,6 +39,9 @@ public sealed class ControlRoom : IAsyncDisposable
             await screen.ClickAsync("#to-shift");
             await screen.SeesAsync("#state", "^OK$");
             await screen.SeesAsync("#changed p", "No setting has moved");
+
+            // The event list is renewed less often, and would still show the last test's fault as going on.
+            await screen.SeesAsync("#events", @"^(?![\s\S]*so far)");
             screen.Errors.Clear();
         });
     }
