@@ -8,7 +8,8 @@ namespace Aia.Service.Live;
 /// </summary>
 internal sealed class BackgroundThreads : TaskScheduler, IDisposable
 {
-    private const int Niceness = 10;
+    /// <summary>A dozen such threads weigh half as much as the first stage, and still get on beside other work.</summary>
+    private const int Niceness = 15;
 
     private readonly BlockingCollection<Task> _waiting = [];
 
