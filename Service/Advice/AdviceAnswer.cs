@@ -26,6 +26,8 @@ internal enum AdviceState
 /// <param name="Message">One sentence for an operator.</param>
 internal sealed record AdviceAnswer(AdviceRequest Request, View Before, AdviceState State, string Message)
 {
+    public View Before { get; init; } = Before.WithMachineAnswersOnly();
+
     public static ImmutableArray<string> StateLabels { get; } = ["IDLE", "SEARCHING", "CONFIRMING", "ADVISED", "NOTHING_BETTER", "FAILED"];
 
     /// <summary>The share of the work that is done.</summary>

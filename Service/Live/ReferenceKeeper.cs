@@ -89,7 +89,7 @@ internal sealed class ReferenceKeeper
         }
 
         var warning = WarningOfMarking(view);
-        Adopt(new((view.At(view.Result) with { Reference = null, Gauges = view.Gauges }).Judged(), IsMarked: true) { Note = warning });
+        Adopt(new((view.At(view.Result).WithMachineAnswersOnly() with { Reference = null, Gauges = view.Gauges }).Judged(), IsMarked: true) { Note = warning });
         if (warning is null)
         {
             return "The present state is now the reference.";

@@ -51,6 +51,12 @@ internal sealed record View(Catalogue Catalogue, Result Result)
         Reference = Reference,
     };
 
+    /// <summary>
+    /// For whatever keeps a view. A what-if's answer holds a view too, so keeping those would chain each view to all before it.
+    /// </summary>
+    public View WithMachineAnswersOnly() =>
+        this with { Answers = Answers.RemoveRange(Answers.Keys.Where(stage => !stage.DescribesMachine)) };
+
     /// <summary>Whether there is a beam belongs to the state itself.</summary>
     private static bool IsAboveThreshold(Input input, MachineState state) =>
         state[input.Index] is { IsUsable: true, Value: var value } && value >= input.Threshold;

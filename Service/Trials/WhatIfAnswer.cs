@@ -5,6 +5,8 @@ namespace Aia.Service.Trials;
 /// <summary>The verdict that a request would get, beside the state that it started from.</summary>
 internal sealed record WhatIfAnswer(WhatIfRequest Request, View Before, View After)
 {
+    public View Before { get; init; } = Before.WithMachineAnswersOnly();
+
     /// <summary>What the request comes to in that state.</summary>
     public ImmutableArray<SettingChange> Changes => Request.Changes(Before.Result.State);
 }

@@ -1,6 +1,7 @@
 using Aia.Epics.ChannelAccess;
 using Aia.Service.Journal;
 using Aia.Service.Pipeline;
+using Aia.Service.Stages;
 
 namespace Aia.Tests.Service.Live;
 
@@ -72,6 +73,19 @@ public sealed class LaterStageTests : IAsyncDisposable
             _machine.Sextupole.Post(new(600 + (step % 2)));
             return true;
         }
+    }
+
+    [Fact]
+    public async Task A_standing_what_if_keeps_no_earlier_answer_alive()
+    {
+        await StartAsync();
+        await _machine.Watch.WriteAsync("WHATIF:REQUEST", PvValue.LongText("SF:SP=601", 100));
+        var first = await _machine.Watch.UntilAsync("WHATIF:SEQ", sample => sample.Value.Number > 0);
+
+        await _machine.Watch.WriteAsync("RECOMPUTE", new(1));
+
+        await _machine.Watch.UntilAsync("WHATIF:SEQ", sample => sample.Value.Number > first.Value.Number);
+        Assert.Null(WhatIfStage.Stage.In(WhatIfStage.Stage.In(_machine.Daemon.Board.View)!.Before));
     }
 
     private async Task StartAsync(params string[] flags)
