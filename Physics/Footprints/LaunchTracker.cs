@@ -90,13 +90,20 @@ internal sealed class LaunchTracker(NormalisedRing ring, NormalForm form)
         var survived = new Bunch(ring.Ring) { Cancellation = cancellation }.Track(points, turns, recorder);
 
         var observer = new TuneObserver(new(AffineMap.Identity, ring.Modes.FractionalTune), points.Length, turns, vertical: true);
+        Vector256<double>[][] orders = [.. Enumerable.Range(0, form.Order).Select(_ => new Vector256<double>[turns + 1])];
         return [.. starts.Select((start, i) => new TrackedLaunch(survived[i], survived[i] ? TuneOf(i, start.TuneShift) : null))];
 
         PlanePair? TuneOf(int particle, PlanePair shift)
         {
             var orbit = recorder.Orbits[particle];
             ring.Modes.ToNormalised.ApplyToAll(orbit);
-            Vector256<double>[][] orders = [orbit, .. Enumerable.Range(2, form.Order - 1).Select(order => InCircles(orbit, order))];
+            orbit.CopyTo(orders[0], 0);
+            for (var order = 2; order <= form.Order; order++)
+            {
+                orbit.CopyTo(orders[order - 1], 0);
+                form.ToCircles.Apply(orders[order - 1], order);
+            }
+
             if ((Steadiest(orders, mode: 0), Steadiest(orders, mode: 1)) is not ({ } x, { } y))
             {
                 return null;
@@ -112,16 +119,11 @@ internal sealed class LaunchTracker(NormalisedRing ring, NormalForm form)
         }
     }
 
-    private Vector256<double>[] InCircles(ReadOnlySpan<Vector256<double>> points, int order)
-    {
-        var circles = points.ToArray();
-        form.ToCircles.Apply(circles, order);
-        return circles;
-    }
-
     private Start Widened(Vector256<double> launch, double share)
     {
-        var circles = Circles.From(InCircles([launch], form.Order)[0]);
+        var inCircles = launch;
+        form.ToCircles.Apply(new(ref inCircles), form.Order);
+        var circles = Circles.From(inCircles);
         var radii = circles.WidenedRadii(share);
         Span<Vector256<double>> pair = [circles.Vector, circles.WithRadii(radii).Vector];
         _inverse.Apply(pair, form.Order);

@@ -42,7 +42,7 @@ internal sealed class SampledOptics
         (Lattice, Delta) = (optics.Lattice, optics.Delta);
         var (maps, offMaps) = (new Concatenator(Delta), new Concatenator(Delta + SmallDelta));
         var (particle, offParticle) = (modes.ToPhysical.ToDuals(), ElementInterior.At(offMomentumOrbit.Vector));
-        var samples = new List<OpticsSample>(2 * Lattice.Elements.Length);
+        var samples = new List<OpticsSample>(Lattice.Elements.Sum(element => ElementInterior.Nodes(element).Length));
         Entrances = new LocalOptics[Lattice.Elements.Length + 1];
         EntrancesM = [0, .. Lattice.ExitPositionsM()];
         LengtheningsM = new double[Entrances.Length];
