@@ -18,9 +18,19 @@ internal static class ProcessSpeed
 
     private static readonly TimeSpan Rest = TimeSpan.FromSeconds(30), Patience = TimeSpan.FromMinutes(5);
 
+    /// <summary>NSLS-II's RF, stored bunch and injected beam.</summary>
+    private static readonly string[] EveryStage =
+    [
+        "--rf:voltageMV=3", "--rf:harmonicNumber=1320", "--lifetime:bunchCurrentMa=0.5", "--lifetime:emittanceYPm=8",
+        "--injection:offsetMm=-20", "--injection:emittanceXNm=40", "--injection:emittanceYNm=4", "--injection:energySpread=0.0008",
+        "--injection:lengthMm=15",
+    ];
+
     public static async Task RunAsync(string program, Site site)
     {
-        await DaemonAsync(program, Site.Load(site.Path, "--simulator:rampSeconds=0"));
+        var stepping = Site.Load(site.Path, "--simulator:rampSeconds=0");
+        await DaemonAsync("with every stage", program, stepping, EveryStage);
+        await DaemonAsync("without the 6-D stages", program, stepping, []);
         var analyze = new ProcessStartInfo(
             program, ["analyze", site.Options.Lattice.File!, "--delta", "0,0.015,-0.015", "--json"])
         { RedirectStandardOutput = true };
@@ -34,12 +44,13 @@ internal static class ProcessSpeed
         Row("`aia analyze`, three momenta with tracking, whole process", $"{seconds:F2} s", "1 s");
     }
 
-    private static async Task DaemonAsync(string program, Site site)
+    private static async Task DaemonAsync(string title, string program, Site site, string[] overrides)
     {
         using var deadline = new CancellationTokenSource(Patience);
         var (port, folder) = (FreePort(), Directory.CreateTempSubdirectory("aia-benchmark-"));
         await using var simulator = await Simulator.StartAsync(site, new() { Port = 0 }, NullLoggerFactory.Instance);
-        using var daemon = Process.Start(new ProcessStartInfo(program, ["serve", site.Path, $"--folders:state={folder.FullName}", $"--web:port={FreePort()}"])
+        string[] arguments = ["serve", site.Path, $"--folders:state={folder.FullName}", $"--web:port={FreePort()}", .. overrides];
+        using var daemon = Process.Start(new ProcessStartInfo(program, arguments)
         {
             RedirectStandardError = true,
             Environment =
@@ -62,8 +73,9 @@ internal static class ProcessSpeed
             };
             var latenciesMs = await LatenciesMsAsync(site, simulator.ExampleSupply!, options, deadline.Token);
             Row(
-                "From an input's time stamp to the result at a client, less the settle time, with tracking busy",
-                $"99 % within {latenciesMs.Quantile(0.99):F0} ms; median {latenciesMs.Median():F0} ms",
+                $"From an input's time stamp to the result at a client, less the settle time, {title}",
+                $"median {latenciesMs.Median():F0} ms; 90 % within {latenciesMs.Quantile(0.9):F0} ms, "
+                + $"99 % within {latenciesMs.Quantile(0.99):F0} ms",
                 "50 ms");
 
             await Task.Delay(Rest / 3, deadline.Token);
@@ -72,7 +84,7 @@ internal static class ProcessSpeed
             await Task.Delay(Rest, deadline.Token);
             daemon.Refresh();
             Row(
-                "The daemon",
+                $"The daemon, {title}",
                 $"{daemon.PeakWorkingSet64 / 1e6:F0} MB at most; {(daemon.TotalProcessorTime - before) / Rest:P1} of a core while inputs only jitter",
                 "300 MB; 5 %");
         }

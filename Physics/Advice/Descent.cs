@@ -1,3 +1,4 @@
+using Aia.Physics.Tracking;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Aia.Physics.Advice;
@@ -36,7 +37,7 @@ internal sealed record Descent(InvariantFluctuation Fluctuation, ImmutableArray<
         var total = mustMove ? double.PositiveInfinity : Total(firstCost, changes);
         for (var step = 1; step < Steps; step++)
         {
-            cancellation.ThrowIfCancellationRequested();
+            Checkpoint.Pass(cancellation);
             var trial = Step();
             var (cost, trialModel) = Fluctuation.Measure(problem.Build(trial), moving);
             var isLower = Total(cost, trial) < total && double.IsFinite(trialModel.Curvature.Trace());

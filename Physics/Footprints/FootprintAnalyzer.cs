@@ -3,6 +3,7 @@ using Aia.Physics.Analysis;
 using Aia.Physics.Files;
 using Aia.Physics.Invariants;
 using Aia.Physics.Optics;
+using Aia.Physics.Tracking;
 
 namespace Aia.Physics.Footprints;
 
@@ -65,7 +66,7 @@ public static class FootprintAnalyzer
 
         bool[] Turn(Vector256<double>[] samples)
         {
-            parallel.CancellationToken.ThrowIfCancellationRequested();
+            Checkpoint.Pass(parallel.CancellationToken);
             return ring.Turn(samples);
         }
     }

@@ -88,7 +88,7 @@ internal sealed record LaneBunch(LaneRing Ring, ParallelOptions Parallelism)
 
         for (var turn = batch.FirstTurn; turn < batch.EndTurn && alive > 0; turn++)
         {
-            Parallelism.CancellationToken.ThrowIfCancellationRequested();
+            Checkpoint.Pass(Parallelism.CancellationToken);
             storage.CopyTo(before);
             Ring.Turn(particles[..((alive + T.Count - 1) / T.Count)]);
             for (var lane = alive - 1; lane >= 0; lane--)

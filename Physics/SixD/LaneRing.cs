@@ -28,7 +28,7 @@ internal sealed class LaneRing
         var (gates, lumps) = (new List<Gate> { new(0, 0) }, 0);
         foreach (var (index, element) in optics.Lattice.Elements.Index())
         {
-            cancellation.ThrowIfCancellationRequested();
+            Checkpoint.Pass(cancellation);
             AddLumpsBefore(index);
             if (cavities.TryGetValue(index, out var cavity))
             {

@@ -112,7 +112,7 @@ internal sealed record Bunch(FoldedRing Ring)
 
         for (var turn = 1; turn <= turns && alive > 0; turn++)
         {
-            Cancellation.ThrowIfCancellationRequested();
+            Checkpoint.Pass(Cancellation);
             Ring.Turn(particles[..((alive + T.Count - 1) / T.Count)], inMidPlane);
             for (var lane = alive - 1; lane >= 0; lane--)
             {

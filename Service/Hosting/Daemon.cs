@@ -30,7 +30,7 @@ internal sealed class Daemon : IAsyncDisposable
         Board = new(runner.Catalogue, logger);
         _references = new(runner, Board, new(setup.Site, setup.StateFolder), clock, logger);
         _stages = new(runner, runner.Catalogue.Stages, Board, clock, logger);
-        _pipeline = new(runner.Calculator, Board, _references, clock, logger);
+        _pipeline = new(runner.Calculator, Board, _references, _stages.RightOfWay, clock, logger);
         _inputs = new(_pipeline.Trigger, Board, clock, logger);
         Controls = new(new Requests(Board, _pipeline.Trigger, _inputs, _references, _stages), allowed, logger);
     }

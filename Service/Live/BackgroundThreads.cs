@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
+using Aia.Physics.Tracking;
 
 namespace Aia.Service.Live;
 
@@ -8,16 +9,16 @@ namespace Aia.Service.Live;
 /// </summary>
 internal sealed class BackgroundThreads : TaskScheduler, IDisposable
 {
-    /// <summary>A dozen such threads weigh half as much as the first stage, and still get on beside other work.</summary>
-    private const int Niceness = 15;
+    /// <summary>Such a thread weighs a tenth as much as the first stage, and still gets on beside other work.</summary>
+    private const int Niceness = 10;
 
     private readonly BlockingCollection<Task> _waiting = [];
 
-    public BackgroundThreads(int count)
+    public BackgroundThreads(int count, RightOfWay rightOfWay)
     {
         for (var i = 0; i < count; i++)
         {
-            Start("worker", Work);
+            Start("worker", () => Work(rightOfWay));
         }
     }
 
@@ -56,10 +57,11 @@ internal sealed class BackgroundThreads : TaskScheduler, IDisposable
     [DllImport("libc", EntryPoint = "setpriority")]
     private static extern int SetPriority(int which, int who, int niceness);
 
-    private void Work()
+    private void Work(RightOfWay rightOfWay)
     {
         foreach (var task in _waiting.GetConsumingEnumerable())
         {
+            Checkpoint.GiveWay = rightOfWay.BeginJob();
             TryExecuteTask(task);
         }
     }

@@ -18,7 +18,8 @@ internal sealed class LivePipeline : IDisposable
     private volatile bool _isStopping;
     private long _lastProgress;
 
-    public LivePipeline(Calculator calculator, ViewBoard board, ReferenceKeeper references, TimeProvider clock, ILogger logger)
+    public LivePipeline(
+        Calculator calculator, ViewBoard board, ReferenceKeeper references, RightOfWay rightOfWay, TimeProvider clock, ILogger logger)
     {
         _calculator = calculator;
         _board = board;
@@ -26,7 +27,7 @@ internal sealed class LivePipeline : IDisposable
         _clock = clock;
         _lastProgress = clock.GetTimestamp();
         Trigger = new(calculator.Site, clock);
-        _thread = new(() => Run(logger)) { Name = "aia first stage", IsBackground = true };
+        _thread = new(() => Run(rightOfWay, logger)) { Name = "aia first stage", IsBackground = true };
         _thread.Start();
     }
 
@@ -48,7 +49,7 @@ internal sealed class LivePipeline : IDisposable
     }
 
     /// <summary>If it dies, it makes no progress: the status turns STALE, and the watchdog has the daemon restarted.</summary>
-    private void Run(ILogger logger)
+    private void Run(RightOfWay rightOfWay, ILogger logger)
     {
         try
         {
@@ -57,8 +58,11 @@ internal sealed class LivePipeline : IDisposable
             {
                 if (Trigger.Take(Pulse) is { } due && !_isStopping)
                 {
-                    last = _calculator.Model.Follow(last, due.State);
-                    Answer(last, due.Overdue);
+                    rightOfWay.Hold(() =>
+                    {
+                        last = _calculator.Model.Follow(last, due.State);
+                        Answer(last, due.Overdue);
+                    });
                 }
 
                 Volatile.Write(ref _lastProgress, _clock.GetTimestamp());

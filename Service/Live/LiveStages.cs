@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using Aia.Physics.Tracking;
 using Aia.Service.Pipeline;
 using Microsoft.Extensions.Logging;
 
@@ -25,8 +26,9 @@ internal sealed class LiveStages : IViewSink, IDisposable
         var threads = runner.Catalogue.Site.Options.Tracking.Threads;
         _board = board;
         _clock = clock;
-        _threads = new(threads);
-        _starting = _newest = board.View.Result;
+        _threads = new(threads, RightOfWay);
+        _starting = board.View.Result;
+        _newest = _starting;
         Runner = runner with { Tracking = runner.Tracking with { Threads = threads, Scheduler = _threads } };
         _workers = stages.ToImmutableDictionary(
             stage => stage, stage => new StageWorker(stage.Name, cancellation => Work(stage, cancellation), logger));
@@ -35,6 +37,9 @@ internal sealed class LiveStages : IViewSink, IDisposable
 
     /// <summary>It computes on the background threads.</summary>
     public StageRunner Runner { get; }
+
+    /// <summary>It shares out real processor time, so it goes by the real clock.</summary>
+    public RightOfWay RightOfWay { get; } = new(TimeProvider.System);
 
     public void Publish(View view)
     {
@@ -90,6 +95,7 @@ internal sealed class LiveStages : IViewSink, IDisposable
         _progress[stage] = 0;
         try
         {
+            Checkpoint.GiveWay = RightOfWay.BeginJob();
             var onReference = stage.DescribesMachine ? AnswerReference(stage, cancellation) : null;
             var view = _board.View;
             if (stage.Follows is { } first)
@@ -134,9 +140,13 @@ internal sealed class LiveStages : IViewSink, IDisposable
         Interim = value => Post(stage, new(view.Result, value)),
     });
 
-    private void Post(Stage stage, Answer answer) => _board.Change(view =>
+    private void Post(Stage stage, Answer answer)
     {
-        var next = view.With(stage, answer);
-        return IsLate(stage, next) ? next with { Late = next.Late.Add(stage) } : next with { Late = next.Late.Remove(stage) };
-    });
+        RightOfWay.WaitWhileHeld();
+        _board.Change(view =>
+        {
+            var next = view.With(stage, answer);
+            return next with { Late = IsLate(stage, next) ? next.Late.Add(stage) : next.Late.Remove(stage) };
+        });
+    }
 }

@@ -89,7 +89,8 @@ internal sealed class ReferenceKeeper
         }
 
         var warning = WarningOfMarking(view);
-        Adopt(new((view.At(view.Result).WithMachineAnswersOnly() with { Reference = null, Gauges = view.Gauges }).Judged(), IsMarked: true) { Note = warning });
+        var own = view.At(view.Result).WithMachineAnswersOnly() with { Reference = null, Gauges = view.Gauges };
+        Adopt(new(own.Judged(), IsMarked: true) { Note = warning });
         if (warning is null)
         {
             return "The present state is now the reference.";

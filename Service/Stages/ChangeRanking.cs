@@ -1,4 +1,5 @@
 using Aia.Physics.Optics;
+using Aia.Physics.Tracking;
 using Aia.Service.Machine;
 using Aia.Service.Pipeline;
 using Aia.Service.Sites;
@@ -129,7 +130,7 @@ internal static class ChangeRanking
 
         Effect EffectOf(MachineState other)
         {
-            cancellation.ThrowIfCancellationRequested();
+            Checkpoint.Pass(cancellation);
             return Effect.Between(before, calculator.Calculate(other, onMomentumOnly: true));
         }
 
