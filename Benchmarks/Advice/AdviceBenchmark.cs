@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics;
 using Aia.Service.Advice;
 using Aia.Service.Machine;
 using Aia.Service.Pipeline;
@@ -19,60 +20,76 @@ internal static class AdviceBenchmark
     public static Command Create()
     {
         var path = new Argument<string>("SITE");
-        var steps = new Option<int>("--steps") { Description = "Of the real search, for each trip.", DefaultValueFactory = _ => 200 };
+        var request = new Option<string>("--request")
+        {
+            Description = "For each trip, in the words of ADVICE:REQUEST.",
+            DefaultValueFactory = _ => "seconds=30",
+        };
         var only = new Option<string[]>("--trip") { Description = "A supply or family, named as in a what-if. Default: every sextupole." };
-        var command =
-            new Command("advice", "Advice for each single trip, against a black-box search, on one thread.") { path, steps, only };
-        command.SetAction(parsed => Run(Site.Load(parsed.GetRequiredValue(path)), parsed.GetValue(steps), parsed.GetValue(only) ?? []));
+        var command = new Command("advice", "Advice for each single trip, against a black-box search.") { path, request, only };
+        command.SetAction(parsed =>
+            Run(Site.Load(parsed.GetRequiredValue(path)), parsed.GetRequiredValue(request), parsed.GetValue(only) ?? []));
         return command;
     }
 
-    private static int Run(Site site, int steps, string[] only)
+    private static int Run(Site site, string requestText, string[] only)
     {
-        var runner = AllStages.RunnerOf(site);
-        runner = runner with { Tracking = runner.Tracking with { Threads = 1 } };
-        var design =
-            runner.Complete(runner.Begin(MachineState.Design(site)), runner.Catalogue.StagesNamed("tracking"), CancellationToken.None);
+        var (runner, request) = (AllStages.RunnerOf(site), AdviceRequest.Parse(site, requestText));
+        var design = runner.Complete(runner.Begin(MachineState.Design(site)), runner.Catalogue.MachineStages, CancellationToken.None);
         var supplies = only.Length > 0
             ? only.SelectMany(name => new SettingNames(site).Find(name))
             : site.Inputs.Where(input => input.Kind == InputKind.Sextupole);
         Console.WriteLine(
             $"The healthy ring's smaller side is {Mm(design):F1} mm. Each aperture below is the smaller side, tracked, in mm.");
-        Console.WriteLine("| Supply at zero | Before | Advised | Supplies | Black box | Its steps | Processor time, s |");
+        Console.WriteLine("| Supply at zero | Before | Advised | Supplies | Steps | Time, s | Processor time, s |");
         Console.WriteLine("|---|---|---|---|---|---|---|");
-        var trips = supplies.Select(supply => Trip(runner, design, supply, steps)).OfType<Outcome>().ToList();
-        Console.WriteLine();
+        var trips = supplies.Select(supply => Advise(runner, design, request, supply))
+            .Where(trip => trip.Answer.State != AdviceState.Failed)
+            .ToList();
+
+        Console.WriteLine("\n| Supply at zero | Black box | Its steps |\n|---|---|---|");
+        var alone = runner with { Tracking = runner.Tracking with { Threads = 1 } };
+        var rivals = new AdviceAnswer[trips.Count];
+        var oneOnEachCore = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount };
+        Parallel.For(0, trips.Count, oneOnEachCore, i => rivals[i] = Rival(alone, design, trips[i]));
+
+        AdviceAnswer[] own = [.. trips.Select(trip => trip.Answer)];
+        int[] leads = [.. own.Zip(rivals, (ours, theirs) => Math.Sign(Math.Round(Mm(ours.After) - Mm(theirs.After), 3)))];
         Console.WriteLine(
-            $"{trips.Count} trips, {steps} steps, a median of {trips.Select(trip => trip.Seconds).Median():F1} s for each search.");
-        var worse = Summarise("Advice", [.. trips.Select(trip => trip.Own)]);
-        Summarise("Black box", [.. trips.Select(trip => trip.Rival)]);
+            $"\n{trips.Count} trips on {Environment.ProcessorCount} cores: a median of {own.Select(each => each.Seconds).Median():F1} s, "
+            + $"at most {own.Max(each => each.Seconds):F1} s, and {trips.Select(trip => trip.CpuSeconds).Median():F1} s of processor time. "
+            + $"Advice is ahead in {leads.Count(lead => lead > 0)}, and behind in {leads.Count(lead => lead < 0)}.");
+        var worse = Summarise("Advice", own);
+        Summarise("Black box", rivals);
         return worse == 0 ? 0 : 1;
     }
 
-    private static Outcome? Trip(StageRunner runner, View design, Input supply, int steps)
+    /// <summary>As <c>aia advise</c> does, on every core.</summary>
+    private static Trip Advise(StageRunner runner, View design, AdviceRequest request, Input supply)
     {
-        var request = AdviceRequest.Default(design.Site) with { Pinned = new([Term.Of(supply, 0)]) };
-        var trip = new AdviceCase(runner, request, design, [], CancellationToken.None);
-        if (trip.Search is not { } search)
-        {
-            Console.WriteLine($"| {SettingNames.PvOf(supply)} | {trip.Unchanged.Message} |");
-            return null;
-        }
-
         var start = CpuSeconds;
-        while (search.Steps < steps)
-        {
-            search.Round(runner.Tracking.Parallelism(CancellationToken.None));
-        }
-
-        var seconds = CpuSeconds - start;
-        var (finalists, rivalSteps) = BlackBoxSearch.Run(trip.Problem!, search, () => CpuSeconds < start + (2 * seconds));
-        var (own, rival) = (trip.Choose(search.Finalists, CancellationToken.None), trip.Choose(finalists, CancellationToken.None));
-        var refusal = own.State == AdviceState.Advised ? "" : $" {own.Message}";
+        var answer = new Adviser(runner, TimeProvider.System).Advise(
+            request with { Pinned = request.Pinned.Then([Term.Of(supply, 0)]) },
+            design,
+            runner.Catalogue.MachineStages,
+            watch: _ => { },
+            CancellationToken.None);
+        var trip = new Trip(SettingNames.PvOf(supply), answer, CpuSeconds - start);
         Console.WriteLine(
-            $"| {SettingNames.PvOf(supply)} | {Mm(own.Before):F1} | {Mm(own.After):F1} | {own.Changes.Length} "
-            + $"| {Mm(rival.After):F1} | {rivalSteps} | {seconds:F1} |{refusal}");
-        return new(own, rival, seconds);
+            $"| {trip.Pv} | {Mm(answer.Before):F1} | {Mm(answer.After):F1} | {answer.Changes.Length} | {answer.Steps} "
+            + $"| {answer.Seconds:F1} | {trip.CpuSeconds:F1} |{(answer.State == AdviceState.Advised ? "" : $" {answer.Message}")}");
+        return trip;
+    }
+
+    /// <summary>It has one core for as long as the advice had them all together, and its confirmation on top.</summary>
+    private static AdviceAnswer Rival(StageRunner runner, View design, Trip trip)
+    {
+        var clock = Stopwatch.StartNew();
+        var own = new AdviceCase(runner, trip.Answer.Request, design, runner.Catalogue.MachineStages, CancellationToken.None);
+        var (finalists, steps) = BlackBoxSearch.Run(own.Problem!, own.Search!, () => clock.Elapsed.TotalSeconds < trip.CpuSeconds);
+        var answer = own.Choose(finalists, CancellationToken.None);
+        Console.WriteLine($"| {trip.Pv} | {Mm(answer.After):F1} | {steps} |");
+        return answer;
     }
 
     /// <summary>Returns how many were worse than doing nothing.</summary>
@@ -86,11 +103,13 @@ internal static class AdviceBenchmark
         Console.WriteLine(
             $"{name}: given for {answers.Count(answer => answer.State == AdviceState.Advised)}, worse for {worse}; "
             + $"median gain {gains.Median():F2} times (quartiles {gains.LowerQuartile():F2}, {gains.UpperQuartile():F2}), "
-            + $"and {withErrors.Median():F2} with fresh errors; median {supplies.Median()} supplies.");
+            + $"and {withErrors.Median():F2} with fresh errors; median {supplies.Median()} supplies, "
+            + $"from {answers.Select(answer => Mm(answer.Before)).Median():F1} "
+            + $"to {answers.Select(answer => Mm(answer.After)).Median():F1} mm.");
         return worse;
     }
 
     private static double Mm(View view) => 1e3 * AdviceAnswer.SmallerSideM(view) ?? 0;
 
-    private sealed record Outcome(AdviceAnswer Own, AdviceAnswer Rival, double Seconds);
+    private sealed record Trip(string Pv, AdviceAnswer Answer, double CpuSeconds);
 }

@@ -60,7 +60,8 @@ internal static class SoakBenchmark
         var growth = (heaps[(Reports / 2)..].Average() / heaps[1..(Reports / 2)].Average()) - 1;
         await output.WriteLineAsync($"""
 
-            Posts made: {posted:P1}. Inputs with their final value in the last result: {inputs:N0} of {inputCount:N0}. Status: {daemon.Board.View.Status}.
+            Posts made: {posted:P1}. Inputs with their final value in the last result: {inputs:N0} of {inputCount:N0}.
+            Status: {daemon.Board.View.Status}. {daemon.Board.View.Message}
             Subscriptions with the final value: {current:N0} of {watchers.Length:N0}. Disconnections and updates out of order: {faults}.
             The result that each stage last answered: {string.Join(", ", setup.Runner.Catalogue.Stages.Select(stage => $"{stage.Name} {stage.SequenceIn(daemon.Board.View)}"))}.
             Change of the live heap from the first half to the second: {growth:P1}.
