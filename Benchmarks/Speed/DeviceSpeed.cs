@@ -1,4 +1,3 @@
-using System.Runtime.Intrinsics;
 using Aia.Physics.Formats;
 using Aia.Physics.Formats.KickMaps;
 using Aia.Physics.Optics;
@@ -30,8 +29,8 @@ internal static class DeviceSpeed
     {
         var lattice = LatticeFile.Read(Path.Combine(machines, "nsls2", "3dw.mat"), new()).Lattice;
         var bunch = new Bunch(new(lattice, 0));
-        var ours = Seconds(() => bunch.Track(Spray(Particles), Turns)) / (Particles * Turns);
-        var launches = Spray(PeerParticles).Select(point => (PhasePoint.From(point), 0.0));
+        var ours = Seconds(() => bunch.Track(PhysicsSpeed.Spray(Particles), Turns)) / (Particles * Turns);
+        var launches = PhysicsSpeed.Spray(PeerParticles).Select(point => (PhasePoint.From(point), 0.0));
         var theirs = peer?.Seconds(lattice, launches, PeerTurns, repeats: 3) / (PeerParticles * PeerTurns);
         var ratio = theirs is null ? "" : $"; {theirs / ours:N0} times pyAT ({1e6 * theirs:F0} µs)";
         Row("NSLS-II with three wigglers: tracking, per particle-turn, one core", $"{1e6 * ours:F3} µs{ratio}", "300 times");
@@ -61,9 +60,6 @@ internal static class DeviceSpeed
             return Seconds(() => calculator.Calculate(state with { }));
         }
     }
-
-    private static Vector256<double>[] Spray(int count) =>
-        [.. Enumerable.Range(1, count).Select(i => Vector256.Create(1e-3 * i / count, 0, 2e-4, 0))];
 
     /// <summary>The least of several runs, each of enough calls for the clock.</summary>
     private static double Seconds(Action work) => Enumerable.Range(0, Repeats).Min(_ =>

@@ -125,7 +125,7 @@ internal static class PhysicsSpeed
         Timing.Seconds(() => new Bunch(ring) { Threads = threads }.Track(Spray(Particles), turns)) / (Particles * turns);
 
     /// <summary>Small enough to survive in any of the rings, and off the mid-plane, so that all four coordinates are tracked.</summary>
-    private static Vector256<double>[] Spray(int count) =>
+    public static Vector256<double>[] Spray(int count) =>
         [.. Enumerable.Range(1, count).Select(i => Vector256.Create(1e-3 * i / count, 0, 2e-4, 0))];
 
     /// <summary>

@@ -81,8 +81,8 @@ internal static class SiteAudit
 
     /// <summary>What a site binds, in a few words.</summary>
     public static string Inventory(Site site) =>
-        $"{site.Inputs.Count(input => input.IsSupply)} supplies on {site.Magnets.DistinctBy(magnet => magnet.Element).Count()} magnets, "
-        + $"and {site.Bpms.Length} BPMs";
+        $"{Counted(site.Inputs.Count(input => input.IsSupply), "supply", "supplies")} "
+        + $"on {Counted(site.Magnets.DistinctBy(magnet => magnet.Element).Count(), "magnet")}, and {Counted(site.Bpms.Length, "BPM")}";
 
     /// <summary>For each device, in a line: what its maps cover, how well they are fitted, and their wall.</summary>
     public static IEnumerable<string> Devices(Site site) =>
@@ -99,8 +99,10 @@ internal static class SiteAudit
     {
         string[] all = [.. names];
         var shown = string.Join(", ", all.Take(NamesInOneLine)) + (all.Length > NamesInOneLine ? ", …" : "");
-        return $"{all.Length} {noun}{(all.Length == 1 ? "" : "s")} ({shown})";
+        return $"{Counted(all.Length, noun)} ({shown})";
     }
+
+    private static string Counted(int count, string noun, string? plural = null) => $"{count} {(count == 1 ? noun : plural ?? $"{noun}s")}";
 
     private static string Span(IEnumerable<double> metres) =>
         $"{string.Join(" to ", new[] { metres.Min(), metres.Max() }.Distinct().Select(m => $"{m * 1e3:G6}"))} mm";

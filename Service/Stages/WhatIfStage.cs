@@ -48,8 +48,7 @@ internal static class WhatIfStage
             run.Interim(quick);
         }
 
-        return quick
-            with
+        return quick with
         {
             After = run.Runner.Complete(quick.After, run.View.Catalogue.MachineStages, run.Cancellation).Judged(previous: run.View),
         };

@@ -207,11 +207,11 @@ public sealed class ServerSocketTests : IDisposable
     public async Task Beacons_count_up_and_give_the_port_and_address()
     {
         using var repeater = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
-        await using var server = new CaServer(
-            [],
-            Loopback.Server()
-                with
-            { BeaconAddresses = [(IPEndPoint)repeater.Client.LocalEndPoint!], BeaconPeriod = TimeSpan.FromMilliseconds(50) });
+        await using var server = new CaServer([], Loopback.Server() with
+        {
+            BeaconAddresses = [(IPEndPoint)repeater.Client.LocalEndPoint!],
+            BeaconPeriod = TimeSpan.FromMilliseconds(50),
+        });
         for (var counter = 0u; counter < 15; counter++)
         {
             Assert.Equal(

@@ -53,10 +53,12 @@ public class ElementPhysicsTests
         ["exact quadrupole"] = (Exact(Quadrupole), new(3.497894109791e-03, -3.176549073805e-03, -2.237812439683e-03, -1.652193301754e-03)),
         ["exact sextupole"] = (Exact(Sextupole), new(4.122618692613e-03, 5.482474509665e-04, -1.940376180220e-03, 2.081659858427e-04)),
         ["exact bend"] = (
-            Exact(
-                Bend(EdgeModel.Brown)
-                    with
-                { NormalKnL = [], Entrance = new() { EdgeAngleRad = 0.05 }, Exit = new() { EdgeAngleRad = 0.11 } }),
+            Exact(Bend(EdgeModel.Brown) with
+            {
+                NormalKnL = [],
+                Entrance = new() { EdgeAngleRad = 0.05 },
+                Exit = new() { EdgeAngleRad = 0.11 },
+            }),
             new(6.568943408433e-03, 3.721523880954e-03, -1.514175264925e-03, 4.328916118132e-04)),
         ["exact gradient bend"] = (
             Exact(Bend(EdgeModel.Brown) with

@@ -47,10 +47,8 @@ public class FaultTests
         await using var machine = new SmallMachine();
         machine.StartIoc();
         using var tap = new Wiretap(machine.IocPort);
-        await machine.StartDaemonAsync(
-            machine.Setup()
-                with
-            { Client = Loopback.Client() with { NameServers = [tap.EndPoint], ConnectionTimeout = TimeSpan.FromSeconds(0.5) } });
+        var client = Loopback.Client() with { NameServers = [tap.EndPoint], ConnectionTimeout = TimeSpan.FromSeconds(0.5) };
+        await machine.StartDaemonAsync(machine.Setup() with { Client = client });
         await machine.UntilAsync(Status.Ok);
 
         tap.Frozen = true;
