@@ -4,12 +4,25 @@ using Aia.Physics.Lattices;
 namespace Aia.Physics.Radiation;
 
 /// <summary>The fields that radiate in a thick magnet: bending, steering and gradients, over the design rigidity.</summary>
-internal readonly struct MagnetField(Element element)
+internal readonly struct MagnetField
 {
-    private readonly double _curvature = element.BendAngleRad / element.LengthM;
-    private readonly double _vertical = (element.BendAngleRad + element.Normal(0) - element.HorizontalKickRad) / element.LengthM;
-    private readonly double _horizontal = (element.Skew(0) + element.VerticalKickRad) / element.LengthM;
-    private readonly double _normal = element.Normal(1) / element.LengthM, _skew = element.Skew(1) / element.LengthM;
+    /// <summary>No magnet is shorter, and no bend tighter. The token length that a file gives a thin element implies no field.</summary>
+    private const double ShortestMagnetM = 0.01, LeastRadiusM = 0.1;
+
+    private readonly double _curvature, _vertical, _horizontal, _normal, _skew;
+
+    public MagnetField(Element element)
+    {
+        var lengthM = element.LengthM;
+        var isSliceOfBend = element.BendAngleRad != 0 && Math.Abs(lengthM / element.BendAngleRad) >= LeastRadiusM;
+        if (Math.Abs(lengthM) >= ShortestMagnetM || isSliceOfBend)
+        {
+            _curvature = element.BendAngleRad / lengthM;
+            _vertical = (element.BendAngleRad + element.Normal(0) - element.HorizontalKickRad) / lengthM;
+            _horizontal = (element.Skew(0) + element.VerticalKickRad) / lengthM;
+            (_normal, _skew) = (element.Normal(1) / lengthM, element.Skew(1) / lengthM);
+        }
+    }
 
     public bool Radiates => _vertical != 0 || _horizontal != 0 || GradientSquared != 0;
 

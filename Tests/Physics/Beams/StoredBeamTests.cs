@@ -3,6 +3,7 @@ using Aia.Physics.Confirmation;
 using Aia.Physics.Files;
 using Aia.Physics.Lattices;
 using Aia.Physics.Optics;
+using Aia.Physics.Radiation;
 using Aia.Physics.SixD;
 using Aia.Tests.Physics.SixD;
 using static Aia.Tests.Physics.SixD.RfRings;
@@ -44,6 +45,31 @@ public class StoredBeamTests
         Assert.Equal(1, equilibrium.EmittanceM.X / equilibrium.DampingTimeS.X / (1.76484924e-7 / 0.01212281), 1e-3);
         Assert.Equal(1, equilibrium.EmittanceM.Y / equilibrium.DampingTimeS.Y / (2.82068308e-9 / 0.01017141), 1e-3);
     }
+
+    /// <summary>Diamond's lattice gives its trim correctors 1e-14 m, and others use a micron or a millimetre.</summary>
+    [Theory]
+    [InlineData(1e-14)]
+    [InlineData(1e-6)]
+    [InlineData(1e-3)]
+    public void A_corrector_with_a_token_length_radiates_no_more_than_a_thin_one(double lengthM)
+    {
+        var fodo = ModelRings.Fodo();
+        var (thin, token) = (With(0), With(lengthM));
+        Assert.Equal(1, token.EnergyLossEv / thin.EnergyLossEv, 1e-5);
+        Assert.Equal(1, token.EnergySpread / thin.EnergySpread, 1e-4);
+
+        BeamEquilibrium With(double ownM)
+        {
+            Element corrector = new("C", ElementKind.Multipole) { LengthM = ownM, HorizontalKickRad = 3e-4, NormalKnL = [0, 1e-3] };
+            return (fodo with { Elements = fodo.Elements.Insert(1, corrector) }).Store().Equilibrium!;
+        }
+    }
+
+    [Fact]
+    public void A_millimetre_slice_of_a_bend_radiates_its_share() => Assert.Equal(
+        0.2 * 0.2,
+        new MagnetField(new("B", ElementKind.Bend) { LengthM = 1e-3, BendAngleRad = 2e-4 }).CurvatureSquared(default),
+        1e-15);
 
     [Fact]
     public void A_ring_on_its_side_swaps_its_planes()

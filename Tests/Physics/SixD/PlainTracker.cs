@@ -61,7 +61,7 @@ internal sealed class PlainTracker(RingSetup setup)
     {
         var sum = element.LengthM * (DeviceRadiation.Of(element)?.MeanCurvatureSquared ?? 0);
         var field = new MagnetField(element);
-        if (setup.LossFactorM == 0 || element.LengthM == 0 || !field.Radiates)
+        if (setup.LossFactorM == 0 || !field.Radiates)
         {
             return sum;
         }
