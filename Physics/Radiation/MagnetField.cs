@@ -6,7 +6,7 @@ namespace Aia.Physics.Radiation;
 /// <summary>The fields that radiate in a thick magnet: bending, steering and gradients, over the design rigidity.</summary>
 internal readonly struct MagnetField
 {
-    /// <summary>No magnet is shorter, and no bend tighter. The token length that a file gives a thin element implies no field.</summary>
+    /// <summary>No magnet is shorter, and no bend tighter. The token length of a thin element implies no field.</summary>
     private const double ShortestMagnetM = 0.01, LeastRadiusM = 0.1;
 
     private readonly double _curvature, _vertical, _horizontal, _normal, _skew;
