@@ -30,7 +30,7 @@ internal sealed record ReportFiles(string? PlotFolder, string? HtmlPath)
                 OutputFile.Write(Path.Combine(PlotFolder, $"{figure.Name}.png"), FigureImage.Png(figure));
             }
 
-            progress.WriteLine($"Wrote {report.Figures.Length} figures to {PlotFolder}");
+            progress.WriteLine($"Wrote {report.Figures.Length} {(report.Figures.Length == 1 ? "figure" : "figures")} to {PlotFolder}");
         }
 
         if (HtmlPath is not null)
