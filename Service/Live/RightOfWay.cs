@@ -55,17 +55,27 @@ internal sealed class RightOfWay(TimeProvider clock)
         var turnEnd = Now + Turns.Length;
         return () =>
         {
-            while (IsHeld || Now >= turnEnd)
+            if (IsHeld || Now >= turnEnd)
             {
-                WaitWhileHeld();
-                var now = Now;
-                var start = _turns.Book(now);
-                turnEnd = start + Turns.Length;
-                if (start > now)
-                {
-                    Thread.Sleep(start - now);
-                }
+                WaitForTurn();
+
+                // It counts from the waking, so that a thread which a busy machine wakes late still gets on.
+                turnEnd = Now + Turns.Length;
             }
         };
+    }
+
+    private void WaitForTurn()
+    {
+        do
+        {
+            WaitWhileHeld();
+            var now = Now;
+            if (_turns.Book(now) is var start && start > now)
+            {
+                Thread.Sleep(start - now);
+            }
+        }
+        while (IsHeld);
     }
 }

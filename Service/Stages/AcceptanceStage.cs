@@ -68,8 +68,11 @@ internal static class AcceptanceStage
         ];
 
         static Quantity Fluctuation(string name, string description, string units, int precision, Func<FluctuationPoint, double?> read) =>
-            Waveform(name, description, units, precision, FluctuationPoints, view => Stage.In(view)?.Transverse?.Fluctuation.Select(read))
-                with { IsUnsure = view => Stage.In(view)?.Transverse?.Resonance is not null };
+            Waveform(name, description, units, precision, FluctuationPoints, view =>
+                Stage.In(view)?.Transverse?.Fluctuation.Select(read)) with
+            {
+                IsUnsure = view => Stage.In(view)?.Transverse?.Resonance is not null,
+            };
     }
 
     private static IEnumerable<Quantity> Tracked()

@@ -21,7 +21,11 @@ internal static class MomentumApertureQuantities
         ];
 
         Quantity Side(string name, string way, Func<ShownMomentumAperture, double> read) =>
-            Number(name, $"Momentum aperture, {way}", "%", 1, view => aperture(view) is { } edge ? Math.Round(100 * read(edge), 9) : null)
-                with { Noun = $"momentum aperture {way}", IsHeadline = true };
+            Number(name, $"Momentum aperture, {way}", "%", 1, view =>
+                aperture(view) is { } edge ? Math.Round(100 * read(edge), 9) : null) with
+            {
+                Noun = $"momentum aperture {way}",
+                IsHeadline = true,
+            };
     }
 }
