@@ -9,7 +9,7 @@ internal sealed class HealthMonitor : IAsyncDisposable
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
 
-    private readonly Meter _meter = new("Aia");
+    private readonly Meter _meter;
     private readonly PeriodicTimer _timer;
     private readonly Task _loop;
 
@@ -20,6 +20,7 @@ internal sealed class HealthMonitor : IAsyncDisposable
     /// <param name="clock">The daemon's.</param>
     public HealthMonitor(LivePipeline pipeline, LiveStages stages, ViewBoard board, Func<Health, Health> withSinks, TimeProvider clock)
     {
+        _meter = new(new MeterOptions("Aia") { Scope = board });
         _timer = new(Period, clock);
         _loop = RunAsync(pipeline, stages, board, withSinks, clock);
         Gauge("aia.inputs", null, "Inputs of the site", view => view.Health.Inputs);

@@ -19,11 +19,17 @@ internal sealed class WebServer : IAsyncDisposable
     private const int MaxConnections = 200, MaxRequestBytes = 64 << 10;
 
     private readonly WebApplication _app;
-    private readonly MeterProvider _meters =
-        Sdk.CreateMeterProviderBuilder().AddMeter("Aia").AddPrometheusExporter(options => options.ScopeInfoEnabled = false).Build();
+    private readonly MeterProvider _meters;
 
     private WebServer(IPEndPoint endpoint, WebSources sources, ILogger logger)
     {
+        // Meters are found by name in the whole process, which may hold another daemon.
+        _meters = Sdk.CreateMeterProviderBuilder()
+            .AddMeter("Aia")
+            .AddView(instrument => ReferenceEquals(instrument.Meter.Scope, sources.Board) ? null : MetricStreamConfiguration.Drop)
+            .AddPrometheusExporter(options => options.ScopeInfoEnabled = false)
+            .Build();
+
         // The empty builder reads no ASPNETCORE_ variable, so only the site decides where to listen.
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
