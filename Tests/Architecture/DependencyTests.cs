@@ -51,12 +51,14 @@ public class DependencyTests
         Assert.Matches(Writer, typeof(Aia.Epics.ChannelAccess.CaWriter).FullName);
     }
 
+    /// <summary>The one exception belongs to its thread, and can only delay a calculation.</summary>
     [Fact]
-    public void Physics_has_no_static_variables() => Assert.Empty(
+    public void Physics_has_no_static_variables_but_each_thread_s_checkpoint() => Assert.Empty(
         from type in Assembly.Load(Physics).GetTypes()
         where !type.IsDefined(typeof(CompilerGeneratedAttribute))
         from member in type.GetFields(BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic)
         where !member.IsInitOnly && !member.IsLiteral
+        where !(type.FullName == "Aia.Physics.Tracking.Checkpoint" && member.IsDefined(typeof(ThreadStaticAttribute)))
         select $"{type}.{member.Name}");
 
     /// <summary>Other assemblies' types, as Namespace.Type, and their members, as Namespace.Type::Member.</summary>
